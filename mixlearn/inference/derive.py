@@ -177,7 +177,7 @@ def importance(model: Mixture) -> Derivation:
 
     >>> import mixlearn as ml
     >>> ml.derive.importance(ml.Mixture(ml.Weibull(2), ml.Lomax(1)))["ratio"].expression
-    Product(R(t[j])**w[j], (j, 1, m))
+    Product(R(t[j])**w[j], (j, 1, r))
     """
     return derive_importance(kinds(model))
 

@@ -1,9 +1,7 @@
 """The survivors' factor R(T)^w, term by term, for given parameter values."""
 
 from collections.abc import Mapping
-from functools import cache
 
-import sympy as sp
 from numpy.typing import ArrayLike
 
 from mixlearn.arrays import Array
@@ -11,18 +9,7 @@ from mixlearn.data.lifedata import LifeData
 from mixlearn.errors import MixlearnError
 from mixlearn.inference.problem import NO_PRIOR, parameters_from, spread_out, target_of
 from mixlearn.model.mixture import Mixture
-from mixlearn.symbolic.codegen import Generated, generate
-from mixlearn.symbolic.kernels import log_with_gammas
-from mixlearn.symbolic.logspace import logged
-from mixlearn.symbolic.mixture import first, second
-from mixlearn.symbolic.symbols import k, w
-
-
-@cache
-def _log_term() -> Generated:
-    term = sp.binomial(w, k).rewrite(sp.gamma) * first ** (w - k) * second**k
-    logs = {sp.log(chance): logged(chance) for chance in (first, second)}
-    return generate((k, w, *logs.values()), log_with_gammas(term).xreplace(logs))
+from mixlearn.symbolic.split import split_functions
 
 
 def log_terms(
@@ -40,4 +27,5 @@ def log_terms(
     # With no survivors the only term is 1, whatever the time.
     time = survivors.time[0] if survivors.units else data.time.min()
     chances = target_of(model, data, NO_PRIOR).kind_terms("log_survival", time, at)
-    return _log_term()(splits, survivors.units, *(chance.clip(-1e100) for chance in chances))
+    chances = [chance.clip(-1e100) for chance in chances]
+    return split_functions().log_term(splits, survivors.units, *chances)

@@ -10,12 +10,13 @@ from scipy import special
 from scipy.interpolate import make_interp_spline
 from scipy.ndimage import gaussian_filter1d
 
-from mixlearn.arrays import Array
+from mixlearn.arrays import Array, Values
 from mixlearn.inference.lattice import Axis
 from mixlearn.model.prediction import excess_logit
 from mixlearn.model.priors import kernel_density
 from mixlearn.roots import solve_increasing
-from mixlearn.symbolic.kernels import beta_kernel, gamma_kernel
+from mixlearn.symbolic.kernels import Kernel, beta_kernel
+from mixlearn.symbolic.weights import effective_size
 
 _NODES, _WEIGHTS = special.roots_legendre(8)
 
@@ -64,24 +65,17 @@ class Law(ABC):
 class KernelLaw(Law):
     """A weighted sum of Betas (first, second) or of Gammas (shape, log rate)."""
 
-    def __init__(self, weights: Array, first: Array, second: Array, is_probability: bool) -> None:
-        self.weights, self.is_probability = weights, is_probability
+    def __init__(self, kernel: Kernel, weights: Array, first: Values, second: Values) -> None:
+        self.kernel, self.weights, self.is_probability = kernel, weights, kernel is beta_kernel()
         self.first, self.second = np.broadcast_arrays(first, second)
 
     def pdf(self, values: Array) -> Array:
-        kernel = beta_kernel() if self.is_probability else gamma_kernel()
-        return kernel_density(kernel, self.first, self.second, values[..., None]) @ self.weights
+        densities = kernel_density(self.kernel, self.first, self.second, values[..., None])
+        return densities @ self.weights
 
     def _tail(self, line: Array | float, upper: bool) -> Array:
-        line = np.asarray(line)[..., None]
-        if self.is_probability:
-            exponents = (self.second, self.first) if upper else (self.first, self.second)
-            return (
-                special.betainc(*exponents, special.expit(-line if upper else line)) @ self.weights
-            )
-        incomplete = special.gammaincc if upper else special.gammainc
-        with np.errstate(over="ignore"):
-            return incomplete(self.first, np.exp(line + self.second)) @ self.weights
+        tail = self.kernel.above if upper else self.kernel.below
+        return tail(self.first, self.second, np.asarray(line)[..., None]) @ self.weights
 
     def _line_cdf(self, line: Array) -> Array:
         return self._tail(line, upper=False)
@@ -165,7 +159,7 @@ class SampleLaw(Law):
             [1e-4, 0.25, 0.75, 1 - 1e-4], self._cumulative, self.line
         )
         # Silverman's rule, with the effective number of draws.
-        width = max(0.9 * (right - left) / 1.34 * np.sum(self.weights**2) ** 0.2, 1e-9)
+        width = max(0.9 * (right - left) / 1.34 * effective_size(self.weights) ** -0.2, 1e-9)
         edges = np.linspace(low - 4 * width, high + 4 * width, 4097)
         bin_width = edges[1] - edges[0]
         heights = np.histogram(self.line, edges, weights=self.weights)[0] / bin_width

@@ -15,6 +15,7 @@ from mixlearn.inference.peaks import Peaks, summits
 from mixlearn.inference.problem import NO_PRIOR, target_of, with_fewer_times
 from mixlearn.inference.target import Parameters, Target, kind_of
 from mixlearn.model.mixture import Mixture
+from mixlearn.symbolic.weights import effective_size
 
 _USE_A_PRIOR = "A posterior under a proper prior still exists: try posterior(model, data)."
 
@@ -115,7 +116,7 @@ def _spikes(target: Target, points: Array) -> Array:
         ]
         for kind, part in enumerate(target.parts):
             if part.size == 2 and part.failures.time.size < 2:
-                distinct = totals[kind] ** 2 / np.square(owned[kind]).sum(axis=0)
+                distinct = effective_size(owned[kind], axis=0)
                 narrow = (totals[kind] < 10) & (spreads[kind] < 0.1 * spreads[1 - kind])
                 spikes |= (totals[kind] > 0.2) & ((distinct < 1.8) | narrow)
     return spikes

@@ -11,6 +11,7 @@ from mixlearn.arrays import Array, Values, log_sum
 from mixlearn.inference.part import LOG_ZERO
 from mixlearn.inference.target import Parameters, Target
 from mixlearn.symbolic.mixture import mixture_functions
+from mixlearn.symbolic.weights import effective_size
 
 # Up to this many terms, adding up a binomial tail beats the incomplete beta function.
 _MOST_TERMS = 24
@@ -35,7 +36,7 @@ class Points:
 
     @property
     def effective_size(self) -> float:
-        return float(1 / np.sum(self.weights**2))
+        return float(effective_size(self.weights))
 
     def log_mixed(self, function: str, time: Values) -> Array:
         """The log of the mixture's density, CDF or reliability at every point."""

@@ -112,11 +112,11 @@ class Target:
 
     def kind_terms(self, function: str, time: Values, at: Parameters) -> list[Values]:
         """log(p·g₁) and log((1 − p)·g₂), where g is the named function of `Numerics`."""
-        shares = mixture_functions().log_shares(at.logit)
-        return [
-            share + getattr(part.functions, function)(time, *logs)
-            for share, part, logs in zip(shares, self.parts, at[:2], strict=True)
-        ]
+        first, second = (
+            getattr(part.functions, function)(time, *logs)
+            for part, logs in zip(self.parts, at[:2], strict=True)
+        )
+        return mixture_functions().log_terms(at.logit, first, second)
 
     def in_order(self, at: Parameters) -> Array:
         """Whether kind 1 has the shorter median life."""
@@ -188,10 +188,7 @@ class Target:
             )
             for part, (log_rate, log_shape) in zip(self.parts, at[:2], strict=True)
         ]
-        terms = [
-            log_share + np.fmax(each[0], LOG_ZERO)
-            for log_share, each in zip(functions.log_shares(logit), inner, strict=True)
-        ]
+        terms = functions.log_terms(logit, *(np.fmax(each[0], LOG_ZERO) for each in inner))
         total, *shares, coupling = functions.log_total_derivatives(*terms)
         # Where a term has saturated at 0 or 1 its derivatives are 0, though computed as 0·inf.
         inner = [

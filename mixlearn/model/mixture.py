@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import expit
+from scipy.special import expit, logit
 
 from mixlearn.arrays import Array, Values, plain, positives
 from mixlearn.errors import MixlearnError, real
@@ -15,6 +15,9 @@ from mixlearn.model.component import Component
 from mixlearn.model.family import Family
 from mixlearn.model.life import Life
 from mixlearn.roots import solve_each, solve_increasing
+from mixlearn.symbolic.mixture import mixture_functions
+
+LogFunction = Callable[[Component, Array], Array]
 
 
 @dataclass(frozen=True, repr=False)
@@ -117,14 +120,22 @@ class Distribution(Life):
         shares = ((self.p, self.first), (1 - self.p, self.second))
         return sum(share * part.mean() for share, part in shares if share)
 
-    def _terms(self, log: Callable[[Component, Array], Array], time: Array) -> tuple[Array, Array]:
-        with np.errstate(divide="ignore"):
-            log_p, log_q = np.log(self.p), np.log1p(-self.p)
-        return log_p + log(self.first, time), log_q + log(self.second, time)
+    def _competing(self, time: ArrayLike) -> list[Values]:
+        """The density, reliability and hazard if every unit were open to both kinds of failure."""
+        first, second = (
+            (part.pdf(time), part.reliability(time), part.hazard(time))
+            for part in (self.first, self.second)
+        )
+        return mixture_functions().competing_risks(*first, *second)
 
-    def _first_share(self, log: Callable[[Component, Array], Array], time: Array) -> Array:
-        with np.errstate(invalid="ignore"):
-            return expit(np.subtract(*self._terms(log, time)))
+    def _arguments(self, log: LogFunction, time: Array) -> tuple[float, Array, Array]:
+        return logit(self.p), log(self.first, time), log(self.second, time)
+
+    def _terms(self, log: LogFunction, time: Array) -> list[Array]:
+        return mixture_functions().log_terms(*self._arguments(log, time))
+
+    def _first_share(self, log: LogFunction, time: Array) -> Array:
+        return expit(mixture_functions().log_odds(*self._arguments(log, time)))
 
     def _log_pdf(self, time: Array) -> Array:
         return np.logaddexp(*self._terms(Component._log_pdf, time))
@@ -138,10 +149,10 @@ class Distribution(Life):
     def _log_hazard(self, time: Array) -> Array:
         # The kinds' hazards, weighted by their shares among the survivors.
         hazards = self.first._log_hazard(time), self.second._log_hazard(time)
-        with np.errstate(invalid="ignore"):
-            lead = np.subtract(*self._terms(Component._log_survival, time))
-            terms = hazards[0] - np.logaddexp(0, -lead), hazards[1] - np.logaddexp(0, lead)
-            mixed = np.logaddexp(*(np.fmax(term, -np.inf) for term in terms))
+        functions = mixture_functions()
+        lead = functions.log_odds(*self._arguments(Component._log_survival, time))
+        terms = functions.log_terms(lead, *hazards)
+        mixed = np.logaddexp(*(np.fmax(term, -np.inf) for term in terms))
         # Where both reliabilities underflow even in logs, the slower kind is all that is left.
         return np.where(np.isnan(lead), np.minimum(*hazards), mixed)
 

@@ -43,13 +43,13 @@ def curves(panels: Sequence[Axes], life: Distribution, x: Array, competing: bool
     R1, R2 = life.first.reliability(x), life.second.reliability(x)
     h1, h2 = life.first.hazard(x), life.second.hazard(x)
     f, R, h = life.pdf(x), life.reliability(x), life.hazard(x)
-    rows: list[tuple[str, style.Style, Values, Values, Values]] = [
+    rows: list[tuple[str, style.Style, *tuple[Values, ...]]] = [
         ("mixture", style.MIXTURE | {"linewidth": 3}, f, R, h),
         ("kind 1", style.KIND[1] | {"linewidth": 1.5}, life.p * f1, R1, h1),
         ("kind 2", style.KIND[2] | {"linewidth": 1.5}, (1 - life.p) * f2, R2, h2),
     ]
     if competing:
-        rows.append(("competing risks", COMPETING, f1 * R2 + f2 * R1, R1 * R2, h1 + h2))
+        rows.append(("competing risks", COMPETING, *life._competing(x)))
 
     # Neither a pole at zero nor a hazard that soars among the last few units may flatten the rest.
     clear = x > (0 if log else x[-1] / 100)

@@ -8,8 +8,10 @@ from sympy.codegen.cfunctions import log1p
 
 from mixlearn.symbolic.codegen import Generated, generate
 from mixlearn.symbolic.logspace import expanded_log, logged
-from mixlearn.symbolic.special import LogGamma, LogRising
+from mixlearn.symbolic.special import GammaAbove, GammaBelow, LogAddExp, LogGamma, LogRising
 from mixlearn.symbolic.symbols import a, b, c, d, h, q, theta
+
+line = sp.Symbol("line", real=True)
 
 
 def log_with_gammas(expression: sp.Expr) -> sp.Expr:
@@ -31,6 +33,11 @@ def _pair_gammas(log_ratio: sp.Expr) -> sp.Expr:
 
 class Kernel(ABC):
     """An unnormalised density in θ with two parameters, and its integral."""
+
+    tails: tuple[sp.Expr, sp.Expr]
+    """The probabilities below θ and above it."""
+    on_line: dict[sp.Expr, sp.Expr]
+    """θ in terms of the `line`, its log or its logit."""
 
     def __init__(
         self, kernel: sp.Expr, parameters: tuple[sp.Symbol, sp.Symbol], integral: sp.Expr
@@ -80,6 +87,16 @@ class Kernel(ABC):
         return self._generate(_pair_gammas(log_with_gammas(self.power_moment)), h)
 
     @cached_property
+    def below(self) -> Generated:
+        """(first, second, line)"""
+        return self._generate(self.tails[0].xreplace(self.on_line), line)
+
+    @cached_property
+    def above(self) -> Generated:
+        """(first, second, line)"""
+        return self._generate(self.tails[1].xreplace(self.on_line), line)
+
+    @cached_property
     def expected_log(self) -> Generated:
         return self._generate(self.mean_log)
 
@@ -92,6 +109,8 @@ class GammaKernel(Kernel):
         # Meijer's method alone: the default tries slower ones first.
         integral = sp.integrate(kernel, (theta, 0, sp.oo), meijerg=True)
         super().__init__(kernel, (a, b), sp.powsimp(integral))
+        self.tails = GammaBelow(a, b * theta), GammaAbove(a, b * theta)
+        self.on_line = {b * theta: sp.exp(logged(b) + line)}
 
     @property
     def exponential_moment(self) -> sp.Expr:
@@ -126,6 +145,9 @@ class BetaKernel(Kernel):
         over_odds = sp.powsimp(sp.expand_power_base(substituted) * sp.factor(share.diff(odds)))
         integral = sp.integrate(over_odds, (odds, 0, sp.oo), meijerg=True)
         super().__init__(kernel, (c, d), integral)
+        area = sp.betainc_regularized
+        self.tails = area(c, d, 0, theta), area(d, c, 0, 1 - theta)
+        self.on_line = {theta: sp.exp(-LogAddExp(0, -line)), 1 - theta: sp.exp(-LogAddExp(0, line))}
 
     @property
     def exponential_moment(self) -> sp.Expr:

@@ -6,13 +6,14 @@ import sympy as sp
 
 from mixlearn.symbolic.codegen import Generated, generate
 from mixlearn.symbolic.kernels import beta_kernel, log_with_gammas
-from mixlearn.symbolic.logspace import log_of, logged
+from mixlearn.symbolic.logspace import expanded_log, log_of, logged
 from mixlearn.symbolic.special import LogAddExp
-from mixlearn.symbolic.symbols import c, d, m, p, s, theta
+from mixlearn.symbolic.symbols import c, d, m, p, s, theta, x
 
 # One component's density, CDF or reliability at some time, and the other's.
 first, second = sp.symbols("g_1 g_2", positive=True)
-MIXED = p * first + (1 - p) * second
+TERMS = p * first, (1 - p) * second
+MIXED = sp.Add(*TERMS)
 
 # The mixture's CDF, reliability and density at the time in question.
 F, R, f = sp.symbols("F R f", positive=True)
@@ -47,6 +48,33 @@ class MixtureFunctions:
     def _log_shares(self) -> list[sp.Expr]:
         logit = logged(self._odds)
         return [-LogAddExp(0, -logit), -LogAddExp(0, logit)]
+
+    @cached_property
+    def log_terms(self) -> Generated:
+        """(logit p, log first, log second) → the log of each kind's term of the mixture"""
+        logs = dict(zip((sp.log(p), sp.log(1 - p)), self._log_shares, strict=True))
+        logs |= {sp.log(value): logged(value) for value in (first, second)}
+        return generate(self._in_logs, [expanded_log(term).xreplace(logs) for term in TERMS])
+
+    @cached_property
+    def log_odds(self) -> Generated:
+        """(logit p, log first, log second) → the logit of kind 1's part of the mixture"""
+        odds = (TERMS[0] / TERMS[1]).subs(p / (1 - p), self._odds)
+        return generate(self._in_logs, log_of(odds))
+
+    @property
+    def _in_logs(self) -> list[sp.Symbol]:
+        return [logged(value) for value in (self._odds, first, second)]
+
+    @cached_property
+    def competing_risks(self) -> Generated:
+        """(f₁, R₁, h₁, f₂, R₂, h₂) → the same three for a unit that must outlast both risks"""
+        f1, R1, h1, f2, R2, h2 = arguments = sp.symbols("f1 R1 h1 f2 R2 h2", positive=True)
+        one, other = (sp.Function(name)(x) for name in ("one", "other"))
+        slopes = {one.diff(x): -f1, other.diff(x): -f2}
+        density = -(one * other).diff(x).xreplace(slopes).xreplace({one: R1, other: R2})
+        hazard = sp.expand(density.xreplace({f1: h1 * R1, f2: h2 * R2}) / (R1 * R2))
+        return generate(arguments, [density, R1 * R2, hazard])
 
     @cached_property
     def mixed(self) -> Generated:

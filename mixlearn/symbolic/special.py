@@ -1,4 +1,4 @@
-"""Compositions of log and exp that doubles can only evaluate as a whole.
+"""Compositions of functions that doubles can only evaluate as a whole.
 
 SymPy knows each one's `definition` and derivative; `numeric` evaluates it without overflow
 or cancellation. No model formula lives here.
@@ -134,6 +134,24 @@ class LogGammaTail(sp.Function):
         return -sp.exp((a - 1) * LogAbs(z) - z - LogGamma(a) - self)
 
 
+class GammaBelow(sp.Function):
+    """γ(a, z) / Γ(a)"""
+
+    numeric = staticmethod(special.gammainc)
+
+    def definition(self) -> sp.Expr:
+        return sp.lowergamma(*self.args) / sp.gamma(self.args[0])
+
+
+class GammaAbove(sp.Function):
+    """Γ(a, z) / Γ(a)"""
+
+    numeric = staticmethod(special.gammaincc)
+
+    def definition(self) -> sp.Expr:
+        return sp.uppergamma(*self.args) / sp.gamma(self.args[0])
+
+
 class LogRising(sp.Function):
     """log(Γ(a + h) / Γ(a))"""
 
@@ -150,6 +168,8 @@ class LogRising(sp.Function):
 
 
 ALL: tuple[Any, ...] = (
+    GammaAbove,
+    GammaBelow,
     LogAbs,
     LogAddExp,
     LogComplement,

@@ -5,42 +5,63 @@ each conjugate rate a Gamma kernel. Here c, d, a and b are a kernel's parameters
 are counted in, and before the survivors are.
 """
 
-from functools import cache
-from typing import NamedTuple
+from functools import cache, cached_property
 
 import sympy as sp
 
 from mixlearn.symbolic.codegen import Generated, generate
 from mixlearn.symbolic.kernels import beta_kernel, log_with_gammas
 from mixlearn.symbolic.logspace import log_of, logged
+from mixlearn.symbolic.mixture import first, second
 from mixlearn.symbolic.symbols import b, c, d, k, w
 
 # The survivors assigned to one kind, and g(T), the exposure of each.
 assigned, exposure = sp.symbols("n g", positive=True)
 
-BETA_GIVEN_SPLIT = (c + w - k, d + k)
+WAYS = sp.binomial(w, k)
+COUNTS = w - k, k
+BETA_GIVEN_SPLIT = c + COUNTS[0], d + COUNTS[1]
 GAMMA_RATE_GIVEN_SPLIT = b + assigned * exposure
 
 
 def share_factor() -> sp.Expr:
     """The term with p integrated out, less the two components' own integrals."""
     given = dict(zip((c, d), BETA_GIVEN_SPLIT, strict=True))
-    return sp.binomial(w, k) * beta_kernel().integral.xreplace(given)
+    return WAYS * beta_kernel().integral.xreplace(given)
 
 
-class SplitFunctions(NamedTuple):
-    log_share_factor: Generated
-    """(k, w, c, d); k need not be whole."""
-    beta_parameters: Generated
-    """(k, w, c, d)"""
-    log_gamma_rate: Generated
-    """(log b, log assigned, log exposure)"""
+class SplitFunctions:
+    """In these, k need not be whole."""
+
+    @cached_property
+    def log_ways(self) -> Generated:
+        """(k, w)"""
+        return generate((k, w), log_with_gammas(WAYS.rewrite(sp.gamma)))
+
+    @cached_property
+    def log_term(self) -> Generated:
+        """(k, w, log of the chance that w − k units have, log of the chance that k have)"""
+        ways = sp.Symbol("ways", positive=True)
+        term = ways * first ** COUNTS[0] * second ** COUNTS[1]
+        rest = generate((logged(ways), k, w, logged(first), logged(second)), log_of(term))
+        return lambda k, w, *chances: rest(self.log_ways(k, w), k, w, *chances)
+
+    @cached_property
+    def log_share_factor(self) -> Generated:
+        """(k, w, c, d)"""
+        return generate((k, w, c, d), log_with_gammas(share_factor().rewrite(sp.gamma)))
+
+    @cached_property
+    def beta_parameters(self) -> Generated:
+        """(k, w, c, d)"""
+        return generate((k, w, c, d), list(BETA_GIVEN_SPLIT))
+
+    @cached_property
+    def log_gamma_rate(self) -> Generated:
+        """(log b, log assigned, log exposure)"""
+        return generate([*map(logged, (b, assigned, exposure))], log_of(GAMMA_RATE_GIVEN_SPLIT))
 
 
 @cache
 def split_functions() -> SplitFunctions:
-    return SplitFunctions(
-        generate((k, w, c, d), log_with_gammas(share_factor().rewrite(sp.gamma))),
-        generate((k, w, c, d), list(BETA_GIVEN_SPLIT)),
-        generate([*map(logged, (b, assigned, exposure))], log_of(GAMMA_RATE_GIVEN_SPLIT)),
-    )
+    return SplitFunctions()

@@ -16,6 +16,7 @@ from mixlearn.inference.points import Points
 from mixlearn.inference.problem import with_fewer_times
 from mixlearn.inference.target import Parameters, Target, log_tilt
 from mixlearn.symbolic.decision import Moment
+from mixlearn.symbolic.weights import effective_size
 
 Uniforms = Callable[[int], Array]
 """Given a number of columns, rows of uniforms."""
@@ -107,7 +108,7 @@ class Method(ABC):
     def quantity_moment(self, log_quantity: LogQuantity, moment: Moment) -> float | None:
         """A moment of any positive function of the parameters; None if it cannot be trusted."""
         value, tilted = moment_on(self.cloud.weights, log_quantity(self.cloud.at), moment)
-        return value if 1 / np.sum(tilted**2) > 0.01 * self.cloud.effective_size else None
+        return value if effective_size(tilted) > 0.01 * self.cloud.effective_size else None
 
     def levels(self, m: int) -> range:
         """The levels of refinement at which a prediction for m units can be asked for."""

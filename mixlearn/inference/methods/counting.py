@@ -7,24 +7,19 @@ Convolving them gives the same probability as the papers' alternating sums from 
 from functools import lru_cache
 
 import numpy as np
-from scipy.special import gammaln
 
 from mixlearn.arrays import Array
 from mixlearn.symbolic.kernels import beta_kernel
+from mixlearn.symbolic.split import split_functions
 
 _LARGEST_MATRIX = 300_000
-
-
-def _log_choose(total: int) -> Array:
-    counts = np.arange(total + 1)
-    return gammaln(total + 1) - gammaln(counts + 1) - gammaln(total - counts + 1)
 
 
 def binomial_table(log_chance: Array, log_complement: Array, trials: int) -> Array:
     """P(j events in `trials`) on a new last axis."""
     events = np.arange(trials + 1)
     chance, complement = (np.fmax(log, -1e9)[..., None] for log in (log_chance, log_complement))
-    logs = _log_choose(trials) + events * chance + (trials - events) * complement
+    logs = split_functions().log_term(events, trials, complement, chance)
     return np.exp(np.maximum(logs, -300))
 
 
@@ -34,7 +29,9 @@ def kind_counts(first: Array, second: Array, trials: int, extra: tuple[int, int]
     first, second = first[..., None], second[..., None]
     log_integral = beta_kernel().log_integral
     moments = log_integral(first + counts + extra[0], second + trials - counts + extra[1])
-    return np.exp(_log_choose(trials) + moments - log_integral(first, second))
+    return np.exp(
+        split_functions().log_ways(counts, trials) + moments - log_integral(first, second)
+    )
 
 
 def _thinned(table: Array, events: int) -> Array:

@@ -17,6 +17,7 @@ from mixlearn.inference.points import Points
 from mixlearn.inference.target import Parameters, Target
 from mixlearn.symbolic.decision import Moment
 from mixlearn.symbolic.kernels import beta_kernel, gamma_kernel
+from mixlearn.symbolic.weights import effective_size
 
 # Independent runs, whose disagreement measures the sampling error.
 RUNS = 8
@@ -127,13 +128,16 @@ class Adaptive(Sampler):
             strongest = np.argsort(weights)[-3 * _PILOT :]
             for _ in range(4):
                 proposal = proposal.refitted(points[strongest], weights[strongest])
-            if round_number >= 2 and _effective_size(fresh_target - under_each[-1]) > 0.4 * _PILOT:
+            if (
+                round_number >= 2
+                and _effective_size_of_logs(fresh_target - under_each[-1]) > 0.4 * _PILOT
+            ):
                 break
         return proposal
 
     def moment(self, name: str, moment: Moment) -> float:
         value, tilted = moment_on(self.cloud.weights, self.cloud.at.log_of(name), moment)
-        reached = 1 / np.sum(tilted**2) > 0.05 * self.cloud.effective_size
+        reached = effective_size(tilted) > 0.05 * self.cloud.effective_size
         if reached and not may_peak_far_out(self.target, name, moment):
             return value
         # The moment lives in a tail that few draws reach, so sample that tail instead.
@@ -151,14 +155,14 @@ class Adaptive(Sampler):
         return Points.from_logs(self.target, at, self._log_weights(self._proposal, points))
 
 
-def _effective_size(log_weights: Array) -> float:
-    return math.exp(2 * log_sum(log_weights) - log_sum(2 * log_weights))
+def _effective_size_of_logs(log_weights: Array) -> float:
+    return effective_size(np.exp(log_weights - log_sum(log_weights)))
 
 
 def _tempered(log_weights: Array) -> Array:
     """Weights flattened until enough points carry them for a fit."""
     power = 1.0
-    while power > 1e-9 and _effective_size(power * log_weights) < 200:
+    while power > 1e-9 and _effective_size_of_logs(power * log_weights) < 200:
         power *= 0.7
     return np.exp(power * log_weights - log_sum(power * log_weights))
 

@@ -92,11 +92,11 @@ class Split(Method):
     def law(self, name: str) -> Law:
         if name == "p":
             first, second = (exponent[self._live] for exponent in self.sum.beta)
-            return KernelLaw(self._weights, first, second, is_probability=True)
+            return KernelLaw(beta_kernel(), self._weights, first, second)
         kind = kind_of(name)
         if kind in self.sum.gammas:
             shape, log_rates = self.sum.gammas[kind]
-            return KernelLaw(self._weights, np.array(shape), log_rates[self._live], False)
+            return KernelLaw(gamma_kernel(), self._weights, shape, log_rates[self._live])
         part = self.target.parts[kind]
         if part.size == 2 and name.startswith("rate"):
             return rate_law(part, self._conditional(kind, 0), self._weights)

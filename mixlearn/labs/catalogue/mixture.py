@@ -73,8 +73,7 @@ def mixture(
             ],
         )
         if v.competing:
-            both = life.first.reliability(v.age) * life.second.reliability(v.age)
-            total = life.first.hazard(v.age) + life.second.hazard(v.age)
+            _, both, total = life._competing(v.age)
             view.say(
                 f"Competing risks give a reliability of {both:.4g} and a hazard of {total:.4g}."
             )

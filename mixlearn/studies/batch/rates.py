@@ -8,7 +8,7 @@ from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
-from scipy.special import gammainc, sici
+from scipy.special import sici
 
 from mixlearn.arrays import Array
 from mixlearn.data.lifedata import Group
@@ -125,8 +125,8 @@ class SplitRate:
         shape, log_rates = self._gamma
 
         def cdf(line: Array, rows: Array) -> Array:
-            scaled = np.exp(line[:, None] + log_rates[rows])
-            return mixed_cdf(gammainc, weights[rows], shape[rows], scaled)
+            arguments = shape[rows], log_rates[rows], line[:, None]
+            return mixed_cdf(gamma_kernel().below, weights[rows], *arguments)
 
         return cdf, *centre_and_spread(weights, np.log(shape) - log_rates, 1 / shape)
 

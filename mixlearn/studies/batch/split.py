@@ -4,7 +4,7 @@ import math
 from functools import cache, cached_property, partial
 
 import numpy as np
-from scipy.special import betainc, expit, ndtri
+from scipy.special import expit, ndtri
 
 from mixlearn.arrays import Array, log_sum
 from mixlearn.inference.lattice import LEVEL_RATIO, log_mean_exp
@@ -97,8 +97,8 @@ class SplitPosterior(BatchPosterior):
         first, second = (exponent[self._seconds] for exponent in self._betas)
 
         def cdf(line: Array, rows: Array) -> Array:
-            arguments = first[rows], second[rows], expit(line)[:, None]
-            return mixed_cdf(betainc, self.weights[rows], *arguments)
+            arguments = first[rows], second[rows], line[:, None]
+            return mixed_cdf(beta_kernel().below, self.weights[rows], *arguments)
 
         return cdf, *centre_and_spread(self.weights, np.log(first / second), 1 / first + 1 / second)
 
@@ -155,9 +155,8 @@ class SplitPosterior(BatchPosterior):
 def _log_ways(survivors: Array) -> Array:
     """log C(w, k) for each test and split, worked out once for each w; −inf for k beyond w."""
     distinct, places = np.unique(survivors, return_inverse=True)
-    k, w, functions = np.arange(distinct[-1] + 1), distinct[:, None], split_functions()
-    beta = beta_kernel().log_integral(*functions.beta_parameters(k, w, 1, 1))
-    return np.where(k <= w, functions.log_share_factor(k, w, 1, 1) - beta, -np.inf)[places]
+    k, w = np.arange(distinct[-1] + 1), distinct[:, None]
+    return np.where(k <= w, split_functions().log_ways(k, w), -np.inf)[places]
 
 
 @cache

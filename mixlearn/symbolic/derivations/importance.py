@@ -4,10 +4,11 @@ from functools import cache
 
 import sympy as sp
 
+from mixlearn.symbolic import weights
 from mixlearn.symbolic.checks import equals
 from mixlearn.symbolic.derivation import Derivation
 from mixlearn.symbolic.derivations.notation import c, d, j, r1, r2, x
-from mixlearn.symbolic.derivations.progressive import SETTING, SIZES, SURVIVORS
+from mixlearn.symbolic.derivations.progressive import FAILURES, SIZES, SURVIVORS
 from mixlearn.symbolic.derivations.sheet import (
     PROPORTIONAL,
     Pair,
@@ -22,6 +23,7 @@ from mixlearn.symbolic.derivations.sheet import (
 draws = sp.Symbol("N", integer=True, positive=True)
 proposal, ratio = sp.symbols("Q h", positive=True)
 ratios, values = (sp.IndexedBase(name, positive=True) for name in ("h", "U"))
+SETTING = f"{FAILURES} At the $j$-th of these $r$ failures, at time $t_j$, $w_j$ survivors leave."
 
 
 @cache
@@ -76,6 +78,7 @@ def derive_importance(pair: Pair) -> Derivation:
     def total(term: sp.Expr) -> sp.Expr:
         return sp.Sum(term, (j, 1, draws))
 
+    sums = {weights.total: total(ratios[j]), weights.squares: total(ratios[j] ** 2)}
     few = [{draws: 2}, {draws: 5}]
     sheet.add(
         "estimate",
@@ -90,7 +93,7 @@ def derive_importance(pair: Pair) -> Derivation:
     sheet.add(
         "effective_size",
         r"N_{\text{eff}}",
-        total(ratios[j]) ** 2 / total(ratios[j] ** 2),
+        weights.EFFECTIVE_SIZE.xreplace(sums),
         "If a few draws carry nearly all the weight, the others are wasted. The effective sample "
         "size runs from 1, when one draw has it all, to $N$.",
         equals(draws, "equal weights give N", where={ratios[j]: ratio}, sizes=few),

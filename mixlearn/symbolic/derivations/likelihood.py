@@ -19,6 +19,7 @@ from mixlearn.symbolic.derivations.sheet import (
     named,
 )
 from mixlearn.symbolic.lifetime import Side
+from mixlearn.symbolic.split import COUNTS, WAYS
 
 i = sp.Symbol("i", integer=True, nonnegative=True)
 SIZES = ({r1: 1, r2: 2, w: 1}, {r1: 2, r2: 1, w: 2})
@@ -59,8 +60,8 @@ class Expansion:
 POSITIVE = Expansion(
     "survival",
     ((k, 0, w),),
-    sp.binomial(w, k),
-    (w - k, k),
+    WAYS,
+    COUNTS,
     "Expand the survivors' factor by the binomial theorem. Term $k$ is the case in which $k$ "
     "survivors are of kind 2 and $w - k$ of kind 1. Every term is positive.",
 )

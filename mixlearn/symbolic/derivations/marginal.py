@@ -8,10 +8,11 @@ from mixlearn.symbolic.checks import equals
 from mixlearn.symbolic.derivation import Derivation
 from mixlearn.symbolic.derivations.integrals import integrate
 from mixlearn.symbolic.derivations.likelihood import POSITIVE, Expansion
-from mixlearn.symbolic.derivations.notation import a, b, c, d, k, p, psi1, psi2, theta, v, weight
+from mixlearn.symbolic.derivations.notation import c, d, k, p, psi1, psi2, theta, v, weight
 from mixlearn.symbolic.derivations.posterior import NOTATION, derive_posterior, gamma_parameters
 from mixlearn.symbolic.derivations.sheet import Kind, Pair, Sheet, named
 from mixlearn.symbolic.kernels import Kernel, beta_kernel, gamma_kernel
+from mixlearn.symbolic.special import spelled_out
 from mixlearn.symbolic.typeset import latex
 
 level = sp.Symbol("alpha", positive=True)
@@ -83,9 +84,8 @@ def derive_marginal(pair: Pair, parameter: sp.Symbol) -> Derivation:
         sentence = "They need the CDF, which is the area under the density, found numerically."
         sheet.add("cdf", label, sp.Integral(density, (parameter, 0, v)), sentence)
     else:
-        area, words = sp.lowergamma(a, b * v) / sp.gamma(a), r"gamma function $\gamma$"
-        if parameter == p:
-            area, words = sp.betainc_regularized(c, d, 0, v), "beta function $I$"
+        area = spelled_out(closed[0].tails[0]).xreplace({theta: v})
+        words = "beta function $I$" if parameter == p else r"gamma function $\gamma$"
         sheet.add(
             "cdf",
             label,

@@ -7,16 +7,16 @@ import sympy as sp
 from mixlearn.symbolic.checks import equals
 from mixlearn.symbolic.derivation import Derivation
 from mixlearn.symbolic.derivations.mixture import mixed_reliability
-from mixlearn.symbolic.derivations.notation import f1, f2, j, m, p, r1, r2, x
+from mixlearn.symbolic.derivations.notation import f1, f2, j, p, r1, r2, x
 from mixlearn.symbolic.derivations.sheet import PROPORTIONAL, Pair, R, Sheet, failures, named
 
-group = sp.Symbol("group", integer=True, positive=True)
+group, r = sp.symbols("group r", integer=True, positive=True)
 times, removed, left = (sp.IndexedBase(name, positive=True) for name in ("t", "removed", "w"))
-SURVIVORS = sp.Product(R(times[j]) ** left[j], (j, 1, m))
-SIZES = ({r1: 1, r2: 1, m: 2}, {r1: 2, r2: 1, m: 3})
-SETTING = (
+SURVIVORS = sp.Product(R(times[j]) ** left[j], (j, 1, r))
+SIZES = ({r1: 1, r2: 1, r: 2}, {r1: 2, r2: 1, r: 3})
+FAILURES = (
     "There are $r_1$ failures of kind 1 at the times $x_{1j}$ and $r_2$ of kind 2 at the times "
-    "$x_{2j}$, and $w_j$ units are last seen working at each of $m$ times $t_j$."
+    "$x_{2j}$."
 )
 
 
@@ -60,16 +60,16 @@ def derive_progressive(pair: Pair) -> Derivation:
             after=lambda count: R(x) ** count,
         ),
     )
-    by_group = sp.Product((group * bystanders).xreplace({x: times[j]}), (j, 1, m))
+    by_group = sp.Product((group * bystanders).xreplace({x: times[j]}), (j, 1, r))
     sheet.add(
         "likelihood",
         "L",
         failures(pair) * SURVIVORS,
-        r"Multiply over the $m = r_1 + r_2$ failures, and drop $\kappa^m$ and the number of ways "
+        r"Multiply over the $r = r_1 + r_2$ failures, and drop $\kappa^r$ and the number of ways "
         "to choose the groups. This is the likelihood of any censored test, with survivors at "
         "many times in place of one.",
         equals(
-            failures(pair) * by_group / group**m,
+            failures(pair) * by_group / group**r,
             "it is the product of the groups' contributions",
             where={left[j]: survivors},
             sizes=SIZES,

@@ -9,12 +9,14 @@ from mixlearn.symbolic.checks import equals, write_out
 from mixlearn.symbolic.derivation import Derivation
 from mixlearn.symbolic.derivations.marginal import owner
 from mixlearn.symbolic.derivations.mixture import mixed_reliability, surviving_share, tau
-from mixlearn.symbolic.derivations.notation import j, m, p, r1, r2, x
-from mixlearn.symbolic.derivations.progressive import SETTING, SURVIVORS, left, times
+from mixlearn.symbolic.derivations.notation import j, p, r1, r2, x
+from mixlearn.symbolic.derivations.progressive import FAILURES, SURVIVORS, left, r, times
 from mixlearn.symbolic.derivations.sheet import Kind, Pair, R, Sheet, failures, named
 from mixlearn.symbolic.typeset import latex
 
-SIZES = ({r1: 2, r2: 2, m: 1},)
+stops = sp.Symbol("n_t", integer=True, positive=True)
+SIZES = ({r1: 2, r2: 2, stops: 1},)
+SETTING = f"{FAILURES} At each of $n_t$ times $t_j$, $w_j$ units are last seen working."
 
 
 def _log_density(kind: Kind) -> sp.Expr:
@@ -27,7 +29,7 @@ def _log_survival(kind: Kind) -> sp.Expr:
 
 def _over_survivors(term: sp.Expr) -> sp.Expr:
     sign = -1 if term.could_extract_minus_sign() else 1
-    return sign * sp.Sum(left[j] * (sign * term).xreplace({x: times[j]}), (j, 1, m))
+    return sign * sp.Sum(left[j] * (sign * term).xreplace({x: times[j]}), (j, 1, stops))
 
 
 @cache
@@ -49,7 +51,7 @@ def derive_score(pair: Pair) -> Derivation:
         + _over_survivors(sp.log(R(x))),
         "The logarithm turns the likelihood's product into a sum.",
         equals(
-            failures(pair) * SURVIVORS,
+            failures(pair) * SURVIVORS.xreplace({r: stops}),
             "its exponential is the likelihood",
             after=sp.exp,
             where=where,
