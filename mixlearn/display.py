@@ -27,5 +27,10 @@ def text_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
 
 
+def significant(number: float, digits: int = 6) -> float:
+    """Rounded to so many significant digits."""
+    return float(f"{number:.{digits}g}")
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"

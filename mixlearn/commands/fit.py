@@ -22,8 +22,8 @@ from mixlearn.inference.diagnostics import ranking
 from mixlearn.inference.diagnostics.reporting import COMPETING_RISKS, FORECAST_KEY, Report
 from mixlearn.model.families import BUILT_IN
 from mixlearn.model.family import Family
+from mixlearn.model.priors import STOCK_PRIORS
 
-_PRIORS = {"weak": ml.Prior(), "vague": ml.Prior.vague(), "flat": ml.Prior.flat()}
 _SUFFIXES = {"table": (".csv", ".xlsx"), "figure": (".png", ".pdf", ".svg")}
 _WIDTH = 100
 
@@ -39,7 +39,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help=f"of kinds 1 and 2, from {', '.join(BUILT_IN)} (default: weibull weibull). A shape "
         "is estimated unless it is given, as in weibull:2",
     )
-    add("--prior", choices=_PRIORS, default="weak", help="(default: weak, scaled to the data)")
+    add("--prior", choices=STOCK_PRIORS, default="weak", help="(default: weak, scaled to the data)")
     add("--ignore-labels", action="store_true", help="fit as if no failure mode were known")
     add("--rescale", type=float, metavar="FACTOR", help="multiply every time by this")
     add("--unit", help="the unit of time, after any rescaling, for display")
@@ -84,7 +84,7 @@ def _run(arguments: argparse.Namespace) -> None:
         report = ml.diagnostics.report(
             model,
             data,
-            _PRIORS[arguments.prior],
+            STOCK_PRIORS[arguments.prior],
             level=arguments.level,
             time=arguments.at,
             s=s,

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from mixlearn.arrays import Array, frozen
 from mixlearn.data import columns
 from mixlearn.display import counted, html_table, html_text, text_table
-from mixlearn.errors import MixlearnError, positive
+from mixlearn.errors import MixlearnError, positive, require
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -210,3 +210,9 @@ class LifeData:
     def _repr_html_(self) -> str:
         note = f"<p><small>{html_text(self.note)}</small></p>" if self.note else ""
         return html_table(*self._overview()) + note
+
+
+def require_data(data: object) -> None:
+    require(
+        data, LifeData, "The data", 'ml.LifeData(time, failed, component) or ml.read("test.csv")'
+    )

@@ -9,7 +9,7 @@ import sympy as sp
 from mixlearn.errors import MixlearnError, require
 from mixlearn.model.family import Family
 from mixlearn.model.losses import Loss
-from mixlearn.model.mixture import Mixture
+from mixlearn.model.mixture import Mixture, require_model
 from mixlearn.symbolic.checks import equals
 from mixlearn.symbolic.derivation import Derivation, Step
 from mixlearn.symbolic.derivations import notation as symbols
@@ -204,7 +204,7 @@ def prediction_series(model: Mixture) -> Derivation:
 
 
 def kinds(model: Mixture) -> Pair:
-    require(model, Mixture, "The model", "ml.Mixture(ml.Weibull(shape=2), ml.Gompertz(shape=1))")
+    require_model(model)
     first, second = (
         Kind(number, one.name, one.formulas, one.estimates_shape)
         for number, one in enumerate(model.families, start=1)

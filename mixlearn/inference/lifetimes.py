@@ -1,8 +1,11 @@
 """What a posterior says about a unit's life: its reliability, and its kind."""
 
+import math
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import expit
+from scipy.special import expit, logit
 
 from mixlearn.arrays import Array, Values, log_sum, numbers, plain, positives
 from mixlearn.errors import MixlearnError, fraction, positive
@@ -11,16 +14,17 @@ from mixlearn.inference.laws import SampleLaw
 from mixlearn.inference.marginal import Marginal
 from mixlearn.inference.methods.base import Method
 from mixlearn.inference.part import LOG_ZERO
+from mixlearn.inference.points import Points
 from mixlearn.inference.refusals import expectation
-from mixlearn.inference.target import Parameters
+from mixlearn.inference.target import Parameters, Target
 from mixlearn.model.component import time_at
 from mixlearn.symbolic.decision import Moment
 
 
 def _reliability_law(method: Method, time: float) -> SampleLaw:
     cloud = method.cloud
-    logit = cloud.log_mixed("log_survival", time) - cloud.log_mixed("log_cdf", time)
-    return SampleLaw(logit, cloud.weights, is_probability=True)
+    logits = cloud.log_mixed("log_survival", time) - cloud.log_mixed("log_cdf", time)
+    return SampleLaw(logits, cloud.weights, is_probability=True)
 
 
 def reliability(method: Method, time: float) -> Marginal:
@@ -54,32 +58,43 @@ def reliability(method: Method, time: float) -> Marginal:
     return Marginal(name, lambda: _reliability_law(method, time), moments)
 
 
-def median_life(method: Method, kind: int) -> list[float]:
-    """The posterior median and 95% interval of the median life of kind 0 or 1."""
-    part, levels = method.target.parts[kind], (0.5, 0.025, 0.975)
+def log_kind_life(kind: int, failed: float, target: Target, at: Parameters) -> Array:
+    """The log of the age by which the share `failed` of kind 0 or 1 has failed."""
+    with np.errstate(divide="ignore"):
+        return np.log(time_at(target.parts[kind].functions, logit(failed), *at[kind]))
+
+
+def kind_life(method: Method, kind: int, failed: float = 0.5) -> Callable[[float], float]:
+    """The posterior quantiles of that age. With a known shape they follow from the rate's."""
+    part = method.target.parts[kind]
     if part.size == 2:
-        lives = time_at(part.functions, 0.0, *method.cloud.at[kind])
-        law = SampleLaw(np.log(lives.clip(1e-320)), method.cloud.weights, is_probability=False)
-        return [law.quantile(level) for level in levels]
-    rates = np.clip(list(map(method.law(f"rate{kind + 1}").quantile, levels)), 1e-320, None)
-    middle, *ends = time_at(part.functions, 0.0, np.log(rates), part.family._log_shape).tolist()
-    return [middle, *sorted(ends)]
+        cloud = method.cloud
+        logs = log_kind_life(kind, failed, cloud.target, cloud.at)
+        return SampleLaw(logs, cloud.weights, is_probability=False).quantile
+    law = method.law(f"rate{kind + 1}")
+
+    def life(probability: float) -> float:
+        log_rate = math.log(max(law.quantile(probability), 1e-320))
+        return float(time_at(part.functions, logit(failed), log_rate, part.log_shape()))
+
+    # In some families a higher rate shortens the life, and in others lengthens it.
+    falls = life(0.75) < life(0.25)
+    return lambda probability: life(1 - probability if falls else probability)
 
 
-def reliability_band(method: Method, times: ArrayLike, level: float) -> tuple[Array, Array, Array]:
+def reliability_band(cloud: Points, times: ArrayLike, level: float) -> tuple[Array, Array, Array]:
     tail = (1 - fraction(level, "level")) / 2
     times = numbers(times, "time")
     if not ((times >= 0) & np.isfinite(times)).all():
         raise MixlearnError("time must be zero or more, and finite.")
-    cloud = method.cloud
     band = np.ones((3, times.size))
     for column, time in enumerate(times.flat):
         if time > 0:
-            values = sum(map(np.exp, cloud.target.kind_terms("log_survival", time, cloud.at)))
+            values = np.exp(cloud.target.kind_terms("log_survival", time, cloud.at)).sum(axis=0)
             order = np.argsort(values)
             weights = cloud.weights[order]
             reached = weights.cumsum() - weights / 2
-            band[:, column] = np.interp([tail, 0.5, 1 - tail], reached, values[order])  # type: ignore[index]
+            band[:, column] = np.interp([tail, 0.5, 1 - tail], reached, values[order])
     low, median, high = band.clip(0, 1).reshape(3, *times.shape)
     return low, median, high
 

@@ -13,6 +13,7 @@ from mixlearn.data.lifedata import LifeData
 from mixlearn.errors import MixlearnError, fraction, one_of, positive
 from mixlearn.inference import notes
 from mixlearn.inference.maximum import Maximum, maximum
+from mixlearn.inference.points import Points
 from mixlearn.inference.problem import LOG_RANGE, check_inputs, check_time_unit
 from mixlearn.inference.summary import Summary
 from mixlearn.inference.target import Target
@@ -99,6 +100,12 @@ class Fit:
         """The logs of the rates and shapes, and the logit of p."""
         at = self._maximum.target.parameters(self._maximum.point)
         return {n: float(at.logit if n == "p" else at.log_of(n)) for n in self.model.parameters}
+
+    @property
+    def _point(self) -> Points:
+        """The estimates, as the one point of a distribution."""
+        target, point = self._maximum[:2]
+        return Points(target, target.parameters(point[:, None]), np.ones(1))
 
     @cached_property
     def _line_covariance(self) -> Array:

@@ -18,11 +18,12 @@ from mixlearn.inference.joint import joint_density
 from mixlearn.inference.marginal import SQUARED_ERROR, Marginal
 from mixlearn.inference.methods.base import Method
 from mixlearn.inference.methods.sampling import Sampler
-from mixlearn.inference.methods.split import Split
+from mixlearn.inference.points import Points
 from mixlearn.inference.prediction import PosteriorPrediction
 from mixlearn.inference.problem import check_inputs, check_time_unit, completed, target_of
 from mixlearn.inference.refusals import InfiniteMoment, require_moment, require_posterior
 from mixlearn.inference.summary import ABSENT, Summary
+from mixlearn.inference.terms import Terms
 from mixlearn.model.losses import Loss
 from mixlearn.model.mixture import Mixture
 from mixlearn.model.prediction import Prediction
@@ -32,6 +33,8 @@ from mixlearn.symbolic.kernels import beta_kernel, gamma_kernel
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_SUMMARY = 0.5, 0.025, 0.975
 
 
 def posterior(
@@ -92,7 +95,7 @@ class Posterior:
     @property
     def effective_size(self) -> float | None:
         """How many independent draws a sampler's weighted ones are worth; None if not sampled."""
-        return self._method.cloud.effective_size if isinstance(self._method, Sampler) else None
+        return self._cloud.effective_size if isinstance(self._method, Sampler) else None
 
     def marginal(self, name: str) -> Marginal:
         """One parameter's posterior: its density, CDF, quantiles and expected losses."""
@@ -122,7 +125,7 @@ class Posterior:
 
     def reliability_band(self, times: ArrayLike, level: float = 0.95) -> tuple[Array, Array, Array]:
         """The lower bound, median and upper bound of R at each time (pointwise, equal tails)."""
-        return lifetimes.reliability_band(self._method, times, level)
+        return lifetimes.reliability_band(self._cloud, times, level)
 
     def predict(self, s: int, m: int) -> Prediction:
         """The time of the s-th failure among m future units."""
@@ -159,14 +162,17 @@ class Posterior:
         """
         import pandas as pd
 
-        if not isinstance(self._method, Split):
-            raise MixlearnError(
-                "Only method='split' has a k. It needs labelled failures and one censoring time."
-            )
-        k = self._method.sum.k
-        return pd.DataFrame(
-            {"k": k if (k % 1).any() else k.astype(int), "weight": self._method.sum.weights}
-        )
+        k, weights = self._terms.k, self._terms.weights
+        return pd.DataFrame({"k": k if (k % 1).any() else k.astype(int), "weight": weights})
+
+    @cached_property
+    def _terms(self) -> Terms:
+        return Terms(self._method)
+
+    @property
+    def _cloud(self) -> Points:
+        """Weighted draws: a sampler's own, or evenly spread ones."""
+        return self._method.cloud
 
     def log_evidence(self) -> float:
         """The log of the marginal likelihood ∫ L·prior, for comparing models on the same data."""
@@ -205,7 +211,7 @@ class Posterior:
         rows = []
         for name in self.model.parameters:
             marginal = self.marginal(name)
-            low, median, high = map(float, marginal.quantile([0.025, 0.5, 0.975]))
+            median, low, high = map(float, marginal.quantile(_SUMMARY))
             mean, variance = _if_any(marginal.estimate), _if_any(marginal.risk)
             spread = math.sqrt(variance) if isinstance(variance, float) else variance
             rows.append([name, mean, spread, median, low, high, str(getattr(self.prior, name))])
@@ -219,7 +225,7 @@ class Posterior:
         lives = [
             f"{median:.4g} ({low:.4g} to {high:.4g}) for {self.data.kind(kind + 1)}"
             for kind in (0, 1)
-            for median, low, high in [lifetimes.median_life(self._method, kind)]
+            for median, low, high in [map(lifetimes.kind_life(self._method, kind), _SUMMARY)]
         ]
         remarks = [f"Median life, with its 95% interval: {'; '.join(lives)}.", method, *self.notes]
         header = ["parameter", "mean", "sd", "median", "2.5%", "97.5%", "prior"]

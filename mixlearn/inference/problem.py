@@ -9,15 +9,15 @@ from numpy.typing import ArrayLike
 from scipy.special import logit
 
 from mixlearn.arrays import Array, Values, plain, positives, probabilities
-from mixlearn.data.lifedata import Group, LifeData
-from mixlearn.errors import MixlearnError, require
+from mixlearn.data.lifedata import Group, LifeData, require_data
+from mixlearn.errors import MixlearnError
 from mixlearn.inference.condense import condensed
 from mixlearn.inference.part import Part
 from mixlearn.inference.peaks import Peaks
 from mixlearn.inference.target import Parameters, Target
 from mixlearn.model.family import Family
-from mixlearn.model.mixture import Mixture
-from mixlearn.model.priors import Beta, Gamma, Prior, ScaledGamma
+from mixlearn.model.mixture import Mixture, require_model
+from mixlearn.model.priors import Beta, Gamma, Prior, ScaledGamma, require_prior
 from mixlearn.model.units import units
 
 # Flat in the logs and the logit, so the target is the likelihood alone.
@@ -32,8 +32,8 @@ Found = TypeVar("Found")
 
 
 def check_inputs(model: Mixture, data: LifeData) -> None:
-    require(model, Mixture, "model", "Mixture(Weibull(shape=2), Gompertz(shape=1))")
-    require(data, LifeData, "data", "LifeData(time, failed, component) or read('test.csv')")
+    require_model(model)
+    require_data(data)
 
 
 def median_time(group: Group) -> float:
@@ -56,7 +56,7 @@ def completed(prior: Prior | None, model: Mixture, data: LifeData) -> Prior:
     failure, and a shape is Gamma(1, 0.1). So the answers do not depend on the time unit.
     """
     prior = Prior() if prior is None else prior
-    require(prior, Prior, "prior", "Prior(rate1=Gamma(3, 2), p=Beta(1, 1)) or Prior.vague()")
+    require_prior(prior)
     if all(getattr(prior, name) is not None for name in model.parameters):
         return prior
     check_time_unit(model, data)

@@ -6,13 +6,16 @@ from dataclasses import replace
 from typing import Any
 
 import mixlearn as ml
+from mixlearn.data.lifedata import require_data
+from mixlearn.display import significant
 from mixlearn.errors import fraction, positive, require
 from mixlearn.labs.controls import Choice, Control, ControlSet, Settings, Slider, Toggle
 from mixlearn.model.families import BUILT_IN
 from mixlearn.model.family import Family
 from mixlearn.model.losses import Loss
+from mixlearn.model.mixture import require_model
+from mixlearn.model.priors import STOCK_PRIORS, require_prior
 
-STOCK_PRIORS = {"weak": ml.Prior(), "vague": ml.Prior.vague(), "flat": ml.Prior.flat()}
 STOCK_LABELS = {
     "weak": "Weak, scaled to the data",
     "vague": "Vague: Gamma(0, 0), Beta(1, 1)",
@@ -28,7 +31,7 @@ def model_controls(
     `families` adds the dropdowns `family1` and `family2`, and `estimate` the tick boxes
     `estimate1` and `estimate2`, which make a shape unknown.
     """
-    require(model, ml.Mixture, "The model", "ml.Mixture(ml.Weibull(shape=2), ml.Exponential())")
+    require_model(model)
     first = _family_controls(1, model.first, families, estimate)
     second = _family_controls(2, model.second, families, estimate)
     return ControlSet(
@@ -71,7 +74,7 @@ def _family_controls(kind: int, given: Family, families: bool, estimate: bool) -
 
 def around(name: str, label: str, value: float, factor: float, **options: Any) -> Slider:
     """A log slider from about `value / factor` to about `value * factor`, for any time unit."""
-    low, high = (float(f"{end:.1g}") for end in (value / factor, value * factor))
+    low, high = (significant(end, 1) for end in (value / factor, value * factor))
     return Slider(name, label, value, low, high, log=True, **options)
 
 
@@ -111,9 +114,9 @@ def truth_controls(truth: Mapping[str, float], word: str = "True") -> ControlSet
 
 def censoring_controls(data: ml.LifeData) -> ControlSet:
     """`v.data`: the data had the test stopped at `time`, which cannot pass the record's end."""
-    require(data, ml.LifeData, "The data", 'ml.datasets.load("air_conditioning")')
+    require_data(data)
     end = float(data.time.max())
-    low = float(f"{data.time[data.failed].min(initial=end / 30):.1g}")
+    low = significant(data.time[data.failed].min(initial=end / 30), 1)
     label = "Stop the test at time T" + (f" ({data.unit})" if data.unit else "")
     slider = Slider("time", label, end, low, end, log=end > 300 * low)
     return ControlSet("data", [slider], lambda v: data.censor(v.time))
@@ -126,7 +129,7 @@ def prior_controls(prior: ml.Prior | None, typical: ml.Prior | None = None) -> C
     gives them no proper distribution to start at, `typical` does.
     """
     given = ml.Prior() if prior is None else prior
-    require(given, ml.Prior, "The prior", "ml.Prior(p=ml.Beta(2, 2))")
+    require_prior(given)
     fixed = dict(STOCK_PRIORS)
     labels = {"sliders": "Set by the sliders below"} | STOCK_LABELS
     fallback = ml.Prior(rate1=ml.Gamma(1, 1), rate2=ml.Gamma(1, 1), p=ml.Beta(1, 1))
@@ -165,10 +168,10 @@ def _belief_controls(name: str, start: Any) -> ControlSet:
         if (m, w) == (mean, weight):
             return start
         if name == "p":
-            return ml.Beta(_tidy(m * w), _tidy((1 - m) * w))
-        return ml.Gamma(w, _tidy(w / m))
+            return ml.Beta(significant(m * w), significant((1 - m) * w))
+        return ml.Gamma(w, significant(w / m))
 
-    mean, weight = _tidy(start.mean()), start.a + start.b if name == "p" else start.shape
+    mean, weight = significant(start.mean()), start.a + start.b if name == "p" else start.shape
     label = f"Prior mean of {name}"
     if name == "p":
         guess, worth = Slider("p_mean", label, mean, 0.02, 0.98, 0.01, when=when), "units"
@@ -178,10 +181,6 @@ def _belief_controls(name: str, start: Any) -> ControlSet:
     least = 1 if name == "p" else 0.1
     firmness = Slider(f"{name}_weight", label, weight, least, 500, log=True, when=when)
     return ControlSet(name, [guess, firmness], build)
-
-
-def _tidy(number: float) -> float:
-    return float(f"{number:.6g}")
 
 
 def loss_controls(loss: Loss | None = None) -> ControlSet:

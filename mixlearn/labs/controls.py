@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 import ipywidgets as widgets
 import numpy as np
 
+from mixlearn.display import significant
 from mixlearn.errors import MixlearnError, real
 
 Condition: TypeAlias = Callable[["Settings"], object] | None
@@ -157,7 +158,7 @@ class Slider(Control):
         else:
             step = self._step or _round_step(high - low)
             grid = [k * step for k in range(math.ceil(low / step), math.floor(high / step) + 1)]
-        kept = {low, high, self._default, self._exact, *(float(f"{x:.12g}") for x in grid)}
+        kept = {low, high, self._default, self._exact, *(significant(x, 12) for x in grid)}
         number = round if self._whole else float
         stops = sorted({number(x) for x in kept if low <= x <= high and x not in self._skip})
         nearest = min(stops, key=lambda stop: abs(stop - self.value))

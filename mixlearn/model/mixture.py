@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy.special import expit, logit
 
 from mixlearn.arrays import Array, Values, plain, positives
-from mixlearn.errors import MixlearnError, real
+from mixlearn.errors import MixlearnError, real, require
 from mixlearn.model.component import Component
 from mixlearn.model.family import Family
 from mixlearn.model.life import Life
@@ -98,6 +98,10 @@ class Mixture:
     def _repr_latex_(self) -> str:
         parts = r",\qquad ".join([self.first._latex("1"), self.second._latex("2")])
         return rf"$\displaystyle R(x) = p\,R_1(x) + (1 - p)\,R_2(x),\qquad {parts}$"
+
+
+def require_model(model: object) -> None:
+    require(model, Mixture, "The model", "ml.Mixture(ml.Weibull(shape=2), ml.Gompertz(shape=1))")
 
 
 @dataclass(frozen=True, repr=False)

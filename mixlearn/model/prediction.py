@@ -21,16 +21,21 @@ def excess_logit(tails: tuple[float, float], probability: float) -> float:
     return math.log(below / above) - math.log(probability / (1 - probability))
 
 
+def checked_order(s: object, m: object) -> tuple[int, int]:
+    s, m = whole(s, "s"), whole(m, "m")
+    if s > m:
+        raise MixlearnError(
+            f"s = {s} is more than m = {m}: among {m} units there is no failure number {s}. "
+            "Lower s or raise m."
+        )
+    return s, m
+
+
 class Prediction(ABC):
     """Y_s is also the life of a system that works while m − s + 1 of its m units do."""
 
     def __init__(self, s: int, m: int) -> None:
-        self._s, self._m = whole(s, "s"), whole(m, "m")
-        if self._s > self._m:
-            raise MixlearnError(
-                f"s = {self._s} is more than m = {self._m}: among {self._m} units there is no "
-                f"failure number {self._s}. Lower s or raise m."
-            )
+        self._s, self._m = checked_order(s, m)
 
     @property
     def s(self) -> int:

@@ -162,3 +162,10 @@ class Prior:
 
     def _repr_html_(self) -> str:
         return html_table(["parameter", "prior"], self._given().items())
+
+
+STOCK_PRIORS = {"weak": Prior(), "vague": Prior.vague(), "flat": Prior.flat()}
+
+
+def require_prior(prior: object) -> None:
+    require(prior, Prior, "The prior", "ml.Prior(p=ml.Beta(2, 2)) or ml.Prior.vague()")

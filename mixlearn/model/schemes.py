@@ -10,7 +10,7 @@ import numpy as np
 from mixlearn.arrays import Array
 from mixlearn.data.lifedata import LifeData
 from mixlearn.errors import MixlearnError, generator, positive, require, whole
-from mixlearn.model.mixture import Distribution, Mixture
+from mixlearn.model.mixture import Distribution, Mixture, require_model
 from mixlearn.model.story import Story
 
 # Each unit owns three uniforms: for its kind, its life, and its turn to be withdrawn.
@@ -37,7 +37,7 @@ class Scheme(ABC):
 
         The same seed gives the same first units whatever the scheme and its size.
         """
-        require(model, Mixture, "model", "Mixture(Weibull(shape=2), Gompertz(shape=1))")
+        require_model(model)
         model._check_names(truth)
         distribution = model.at(**truth)
         self._check_size()

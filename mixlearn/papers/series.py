@@ -15,11 +15,12 @@ import numpy as np
 import sympy as sp
 
 from mixlearn.arrays import Array, frozen
-from mixlearn.data.lifedata import LifeData
-from mixlearn.errors import MixlearnError, positive, require, whole
+from mixlearn.data.lifedata import LifeData, require_data
+from mixlearn.errors import MixlearnError, positive, whole
 from mixlearn.inference.derive import kinds, parameter
 from mixlearn.model.mixture import Mixture
-from mixlearn.model.priors import Beta, Gamma, Prior
+from mixlearn.model.prediction import checked_order
+from mixlearn.model.priors import Beta, Gamma, Prior, require_prior
 from mixlearn.papers.quadrature import Rule
 from mixlearn.papers.summation import DOUBLES, Indices, Long, index_values, require_few
 from mixlearn.symbolic import symbols
@@ -94,9 +95,7 @@ def survival(
     >>> round(ml.papers.series.survival(*given, s=4, m=8, time=1.04814).value, 4)
     0.975
     """
-    s, m, time = whole(s, "s"), whole(m, "m"), positive(time, "time")
-    if s > m:
-        raise MixlearnError(f"s cannot exceed m: there is no failure number {s} among {m} units.")
+    (s, m), time = checked_order(s, m), positive(time, "time")
     problem = _Problem(model, data, prior, digits)
     outer, inner = _predictive_terms(problem.pair)
     sizes = {symbols.s: s, symbols.m: m}
@@ -125,8 +124,8 @@ class _Problem:
 
     def __init__(self, model: Mixture, data: LifeData, prior: Prior, digits: int | None) -> None:
         self.pair = kinds(model)
-        require(data, LifeData, "The data", 'ml.datasets.load("hybrid_example")')
-        require(prior, Prior, "The prior", "ml.Prior.vague()")
+        require_data(data)
+        require_prior(prior)
         self.model, self.prior, self.groups = model, prior, data.groups
         self.digits = 16 if digits is None else whole(digits, "digits", least=3)
         self.arithmetic = DOUBLES if digits is None else Long()

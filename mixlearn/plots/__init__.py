@@ -2,14 +2,9 @@
 
 from mixlearn.plots import style
 from mixlearn.plots.densities import marginal
-from mixlearn.plots.judging import (
-    checks,
-    incidence,
-    predictive_check,
-    probability_plot,
-    reliability,
-)
+from mixlearn.plots.judging import incidence, predictive_check, probability_plot, reliability
 from mixlearn.plots.observations import record
+from mixlearn.plots.sheet import checks
 
 __all__ = [
     "checks",

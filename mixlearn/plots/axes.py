@@ -1,4 +1,4 @@
-"""Axis limits that hold still, and the time axis."""
+"""Axis limits that hold still, the time axis, and many lines as one."""
 
 from typing import Literal
 from weakref import WeakKeyDictionary
@@ -48,6 +48,14 @@ def across(ax: Axes, points: int = 200) -> Array:
     """Points evenly spread over the x axis. The ends are left out: a density may be infinite."""
     space = np.geomspace if ax.get_xscale() == "log" else np.linspace
     return space(*ax.get_xlim(), 2 * points + 1)[1::2]
+
+
+def broken(x: Array, y: Array) -> tuple[Array, Array]:
+    """A line for each row, joined by gaps: one artist is much quicker to draw than many."""
+    x, y = (
+        np.column_stack([rows, np.full(len(rows), np.nan)]) for rows in np.broadcast_arrays(x, y)
+    )
+    return x.ravel(), y.ravel()
 
 
 def label_time(ax: Axes, unit: str = "", label: str = "time") -> None:

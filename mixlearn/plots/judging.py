@@ -1,27 +1,24 @@
 """A fit against the data that it came from. Each takes the result of `mle` or of `posterior`."""
 
-import io
-from contextlib import suppress
-from functools import lru_cache
-
 import matplotlib as mpl
 import numpy as np
 from matplotlib import font_manager, ticker
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from mixlearn.arrays import Array
 from mixlearn.data.kaplan_meier import kaplan_meier
 from mixlearn.data.lifedata import LifeData
 from mixlearn.errors import MixlearnError, fraction
 from mixlearn.inference import diagnostics
+from mixlearn.inference.diagnostics.curves import failed_shares, times_to_draw
 from mixlearn.inference.diagnostics.observed import last_time
 from mixlearn.inference.diagnostics.quantities import Result
 from mixlearn.inference.mle import Fit
 from mixlearn.inference.posterior import Posterior
 from mixlearn.plots import style
 from mixlearn.plots.axes import label_time
-from mixlearn.plots.observations import MOST
+from mixlearn.plots.mission import reliability_band
+from mixlearn.plots.observations import kaplan_meier_steps, staircase, thinned
 
 _PERCENTAGES = (1e-4, 1e-3, 0.01, 0.1, 1, 3, 10, 30, 63, 90, 99.9)
 _LONGEST_NAME = 20
@@ -39,11 +36,10 @@ def reliability(ax: Axes, result: Result, level: float = 0.95, until: float = 0.
     >>> ax.get_legend_handles_labels()[1]
     ['Kaplan–Meier', 'MLE']
     """
-    data, (line, label) = result.data, _look(result)
+    data, (line, label) = result.data, look(result)
     end = 1.04 * max(last_time(data), until)
-    steps, heights = _staircase(data, *kaplan_meier(data), 1.0)
-    times, (low, middle, high) = _band(result, fraction(level, "level"), end)
-    ax.plot(steps, heights, label="Kaplan–Meier", **_STEPS)
+    times, low, middle, high = reliability_band(result, fraction(level, "level"), end)
+    heights = kaplan_meier_steps(ax, data, "Kaplan–Meier", _STEPS)
     ax.plot(times, middle, label=label, **line)
     ax.fill_between(times, low, high, **style.band(line))
     depth = max(1 - min(np.nanmin(low), middle.min(), heights.min()), 1e-4)
@@ -64,10 +60,10 @@ def probability_plot(ax: Axes, result: Result) -> None:
     >>> ax.get_xscale(), ax.get_ylabel()
     ('log', 'failed (%)')
     """
-    line, label = _look(result)
+    line, label = look(result)
     weibull_paper(ax, result.data)
     times = np.geomspace(*ax.get_xlim(), 50)
-    ax.plot(times, _paper(_failed(result, times).sum(axis=0)), label=label, **line)
+    ax.plot(times, _paper(failed_shares(result, times).sum(axis=0)), label=label, **line)
 
 
 def weibull_paper(ax: Axes, data: LifeData) -> None:
@@ -79,7 +75,7 @@ def weibull_paper(ax: Axes, data: LifeData) -> None:
     ax.set_xscale("log")
     for number, group in zip((1, 2, 0), data.groups, strict=False):
         if group.units:
-            own = group.time[_thinned(len(group.time))]
+            own = group.time[thinned(len(group.time))]
             marks: style.Style = style.FAILURE[number] | {"markersize": 4}
             ax.plot(own, heights[np.searchsorted(times, own)], label=_kind(data, number), **marks)
     places = _paper(np.array(_PERCENTAGES) / 100)
@@ -113,14 +109,14 @@ def incidence(ax: Axes, result: Result) -> None:
     >>> ax.get_legend_handles_labels()[1]
     ['kind 1', 'kind 2']
     """
-    _look(result)
+    look(result)
     data = result.data
     table = diagnostics.incidence(data)
-    times = _times(data, 1.04 * last_time(data))
-    fitted = _failed(result, times)
+    times = times_to_draw(data, 1.04 * last_time(data))
+    fitted = failed_shares(result, times)
 
     def steps(column: str) -> tuple[Array, Array]:
-        return _staircase(data, table.index.to_numpy(), table[column].to_numpy(), 0.0)
+        return staircase(data, table.index.to_numpy(), table[column].to_numpy(), 0.0)
 
     at, unknown = steps("unknown")
     labelled = data.groups.first.units + data.groups.second.units
@@ -167,56 +163,8 @@ def predictive_check(ax: Axes, post: Posterior) -> None:
     label_time(ax, drawable(post.data.unit), "periods of time")
 
 
-def checks(result: Result, level: float = 0.95) -> "Sheet":
-    """All four checks on one sheet, which `savefig` saves. A check that is refused says why.
-
-    >>> import mixlearn as ml
-    >>> model = ml.Mixture(ml.Weibull(shape=1.2898), ml.Gompertz(shape=1))
-    >>> len(ml.plots.checks(ml.posterior(model, ml.datasets.load("air_conditioning"))).axes)
-    4
-    """
-    _look(result)
-    level = fraction(level, "level")
-
-    def repeats(ax: Axes) -> None:
-        if not isinstance(result, Posterior):
-            raise MixlearnError("This check needs a posterior.")
-        predictive_check(ax, result)
-
-    panels = {
-        f"Reliability, with its {100 * level:g}% band": lambda ax: reliability(ax, result, level),
-        "Weibull probability plot": lambda ax: probability_plot(ax, result),
-        "Cumulative incidence: data (steps) and fit": lambda ax: incidence(ax, result),
-        "Failures seen, and 95% of repeated tests": repeats,
-    }
-    with mpl.rc_context(style.RC):
-        figure = Sheet((9, 6.4), dpi=150, layout="constrained")
-        figure.suptitle(" + ".join(drawable(one.name) for one in result.model.families))
-        for ax, (title, draw) in zip(figure.subplots(2, 2).flat, panels.items(), strict=True):
-            ax.set_title(title)
-            try:
-                draw(ax)
-                if draw is not repeats:  # Its markers are those of the probability plot.
-                    ax.legend(fontsize=8.5)
-            except MixlearnError as refusal:
-                ax.set_axis_off()
-                ax.text(0.5, 0.5, str(refusal), ha="center", size=8.5, transform=ax.transAxes)
-    return figure
-
-
-class Sheet(Figure):
-    """A notebook shows a plain Figure only once pyplot has been used."""
-
-    def content(self, form: str) -> bytes:
-        file = io.BytesIO()
-        self.savefig(file, format=form)
-        return file.getvalue()
-
-    def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
-        return self.content("png"), {"width": 760}
-
-
-def _look(result: Result) -> tuple[style.Style, str]:
+def look(result: Result) -> tuple[style.Style, str]:
+    """The line and the name of a fit or a posterior. Anything else is refused."""
     if isinstance(result, Fit):
         return style.MLE, "MLE"
     if isinstance(result, Posterior):
@@ -226,54 +174,6 @@ def _look(result: Result) -> tuple[style.Style, str]:
 
 def _paper(failed: Array) -> Array:
     return np.log(-np.log1p(-np.clip(failed, 1e-300, 1 - 1e-16)))
-
-
-def _thinned(length: int) -> Array:
-    """At most about `MOST` positions: all of the first few, which a log axis spreads out."""
-    if length <= MOST:
-        return np.arange(length)
-    early, even = np.geomspace(1, length, MOST // 4) - 1, np.linspace(0, length - 1, MOST)
-    return np.union1d(early.round(), even.round()).astype(int)
-
-
-def _staircase(data: LifeData, times: Array, heights: Array, start: float) -> tuple[Array, Array]:
-    """Steps from time zero to the end of the record."""
-    kept = _thinned(len(times))
-    heights = np.append(start, heights[kept])
-    return np.concatenate([[0], times[kept], [last_time(data)]]), np.append(heights, heights[-1])
-
-
-def _times(data: LifeData, end: float) -> Array:
-    """Times from zero, closer together where the failures are."""
-    failures = data.time[data.failed]
-    crowded = np.quantile(failures, np.linspace(0, 1, 16)) if failures.size else failures
-    return np.union1d(np.linspace(0, end, 40), crowded)
-
-
-@lru_cache(2)
-def _band(result: Result, level: float, end: float) -> tuple[Array, tuple[Array, Array, Array]]:
-    times = _times(result.data, end)
-    if isinstance(result, Posterior):
-        return times, result.reliability_band(times, level)
-    ends = np.full((len(times), 2), np.nan)
-    ends[0] = 1
-    for row, time in enumerate(times[1:], 1):
-        with suppress(MixlearnError):  # The band stops where R is 0 or 1 to a double's precision.
-            ends[row] = result.reliability_interval(time, level)
-    return times, (ends[:, 0], np.asarray(result.distribution.reliability(times)), ends[:, 1])
-
-
-def _failed(result: Result, times: Array) -> Array:
-    """p·F₁ and (1 − p)·F₂: at the MLE, or their posterior means."""
-    if isinstance(result, Fit):
-        life = result.distribution
-        return np.array([life.p * life.first.cdf(times), (1 - life.p) * life.second.cdf(times)])
-    cloud = result._method.cloud
-    means = np.zeros((2, len(times)))
-    for column in np.flatnonzero(times):
-        terms = cloud.target.kind_terms("log_cdf", times[column], cloud.at)
-        means[:, column] = np.exp(terms) @ cloud.weights
-    return means
 
 
 def drawable(text: str) -> str:

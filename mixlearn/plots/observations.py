@@ -3,7 +3,10 @@
 import numpy as np
 from matplotlib.axes import Axes
 
+from mixlearn.arrays import Array
+from mixlearn.data.kaplan_meier import kaplan_meier
 from mixlearn.data.lifedata import LifeData
+from mixlearn.inference.diagnostics.observed import last_time
 from mixlearn.plots import style
 from mixlearn.plots.axes import label_time
 
@@ -38,3 +41,26 @@ def record(ax: Axes, data: LifeData) -> None:
     ax.set_yticks(range(len(rows)), list(rows))
     ax.set_ylim(len(rows) - 0.4, -0.6)
     label_time(ax, data.unit)
+
+
+def thinned(length: int) -> Array:
+    """At most about `MOST` positions: all of the first few, which a log axis spreads out."""
+    if length <= MOST:
+        return np.arange(length)
+    early, even = np.geomspace(1, length, MOST // 4) - 1, np.linspace(0, length - 1, MOST)
+    return np.union1d(early.round(), even.round()).astype(int)
+
+
+def staircase(data: LifeData, times: Array, heights: Array, start: float) -> tuple[Array, Array]:
+    """Steps from time zero to the end of the record."""
+    kept = thinned(len(times))
+    heights = np.append(start, heights[kept])
+    return np.concatenate([[0], times[kept], [last_time(data)]]), np.append(heights, heights[-1])
+
+
+def kaplan_meier_steps(ax: Axes, data: LifeData, label: str, line: style.Style) -> Array:
+    """Draw the Kaplan–Meier estimate as far as the record goes, and return its heights."""
+    times, heights = staircase(data, *kaplan_meier(data), 1.0)
+    steps: style.Style = line | {"drawstyle": "steps-post"}
+    ax.plot(times, heights, label=label, **steps)
+    return heights

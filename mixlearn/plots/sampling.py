@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 
 from mixlearn.arrays import Array
 from mixlearn.plots import style
+from mixlearn.plots.axes import broken
 from mixlearn.plots.style import Style
 
 _BINS = 40
@@ -52,8 +53,7 @@ def stacked_intervals(ax: Axes, ends: Array, truth: float, line: Style) -> None:
         # An interval wholly off the axis still shows, as a stub at the edge.
         stub = 0.02 * (right - left)
         shown = ends[chosen].clip([left, left + stub], [right - stub, right])
-        x = np.column_stack([shown, np.full(len(shown), np.nan)])
-        ax.plot(x.ravel(), rows[chosen].repeat(3), label=label, solid_capstyle="butt", **look)
+        ax.plot(*broken(shown, rows[chosen, None]), label=label, solid_capstyle="butt", **look)
     places = np.full(absent.sum(), left + 0.02 * (right - left))
     ax.plot(places, rows[absent], "x", color=style.GREY, markersize=4, label="no interval")
 

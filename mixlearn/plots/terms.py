@@ -6,65 +6,26 @@ from matplotlib.collections import PolyCollection
 from matplotlib.colors import LinearSegmentedColormap
 
 from mixlearn.arrays import Array
-from mixlearn.errors import MixlearnError
-from mixlearn.inference.methods.split import Split
-from mixlearn.inference.methods.split_sum import SplitSum
-from mixlearn.inference.posterior import Posterior
-from mixlearn.inference.target import kind_of
-from mixlearn.model.priors import Beta, Gamma, kernel_density
+from mixlearn.inference.terms import Terms
 from mixlearn.plots import style
 from mixlearn.plots.axes import across, hold
-from mixlearn.symbolic.kernels import beta_kernel, gamma_kernel
 
 LAYERS = 24
 """With more terms than this, neighbours share a layer."""
 _COLOURS = LinearSegmentedColormap.from_list("kinds", [style.BLUE, "#D9D9D9", style.VERMILION])
 
 
-def _sum(post: Posterior) -> SplitSum:
-    if not isinstance(post._method, Split):
-        raise MixlearnError("The terms need labelled failures and one stopping time.")
-    return post._method.sum
-
-
-def _colours(found: SplitSum, k: Array) -> Array:
+def _colours(found: Terms, k: Array) -> Array:
     """From kind 1's colour, when the survivors are all of kind 1, to kind 2's."""
     return _COLOURS((k + 0.5) / (found.survivors + 1))
 
 
-def _row(found: SplitSum, k: int) -> int:
-    """With very many survivors, the engine keeps only some values of k."""
-    return int(np.abs(found.k - k).argmin())
-
-
-def weight(post: Posterior, k: int) -> float:
-    found = _sum(post)
-    return float(found.weights[_row(found, k)])
-
-
-def factor(post: Posterior, name: str, k: int) -> Beta | Gamma | None:
-    """A parameter's distribution within term k, or None where it has no closed form."""
-    found = _sum(post)
-    row = _row(found, k)
-    if name == "p":
-        return Beta(found.beta[0][row], found.beta[1][row])
-    if kind_of(name) not in found.gammas:
-        return None
-    shape, log_rates = found.gammas[kind_of(name)]
-    return Gamma(shape, np.exp(log_rates[row]))
-
-
-def layers(ax: Axes, post: Posterior, name: str) -> None:
+def layers(ax: Axes, found: Terms, name: str) -> None:
     """Stack the weighted terms under a marginal density, if they have a closed form."""
-    found, x = _sum(post), across(ax, 120)
+    x = across(ax, 120)
     live = np.flatnonzero(found.weights > 1e-4 * found.weights.max())
-    if name == "p":
-        first, second = (exponent[live, None] for exponent in found.beta)
-        densities = kernel_density(beta_kernel(), first, second, x)
-    elif kind_of(name) in found.gammas:
-        shape, log_rates = found.gammas[kind_of(name)]
-        densities = kernel_density(gamma_kernel(), shape, log_rates[live, None], x)
-    else:
+    densities = found.densities(name, live, x)
+    if densities is None:
         return
     stack = np.cumsum(found.weights[live, None] * densities, axis=0)
     stack *= x if ax.get_xscale() == "log" else 1
@@ -80,9 +41,8 @@ def layers(ax: Axes, post: Posterior, name: str) -> None:
     )
 
 
-def bars(ax: Axes, post: Posterior) -> None:
+def bars(ax: Axes, found: Terms) -> None:
     """Each term's weight against k, in the colours of the layers."""
-    found = _sum(post)
     # Room for a round number of terms, so that the axis outlasts a small change in their count.
     room = next(n for n in 5 * 2 ** np.arange(64.0) if n >= found.survivors)
     width = np.clip(260 / (room + 1), 0.6, 14)

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from mixlearn.arrays import Array
 from mixlearn.model.story import Story
 from mixlearn.plots import style
+from mixlearn.plots.axes import broken
 
 WITHDRAWN = style.SURVIVOR | {"marker": "s"}
 
@@ -27,9 +28,7 @@ def timeline(ax: Axes, story: Story, reveal: bool) -> None:
     life, failed = np.minimum(story.life, 2 * edge), story.fate == "failed"
 
     def lines(units: Array, begin: Array, end: Array, **line: Any) -> None:
-        # One broken line is much quicker to draw than a collection of short ones.
-        x = np.column_stack([begin, end, np.full(len(row), np.nan)])[units]
-        ax.plot(x.ravel(), np.repeat(row[units], 3), linewidth=size / 4, **line)
+        ax.plot(*broken(np.c_[begin, end][units], row[units, None]), linewidth=size / 4, **line)
 
     def marks(units: Array, x: Array, look: style.Style, label: str) -> None:
         small: style.Style = look | {"markersize": size}

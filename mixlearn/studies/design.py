@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from mixlearn.errors import MixlearnError, fraction, generator, one_of, positive, require, whole
 from mixlearn.inference.choice import METHODS
 from mixlearn.model.losses import Loss, SquaredError
-from mixlearn.model.mixture import Distribution, Mixture
+from mixlearn.model.mixture import Distribution, Mixture, require_model
 from mixlearn.model.priors import Prior
 from mixlearn.model.schemes import Scheme
 
@@ -87,7 +87,7 @@ def designed(
     rng: Any = None,
 ) -> Design:
     """The arguments are those of `study`."""
-    require(model, Mixture, "model", "Mixture(Weibull(shape=2), Gompertz(shape=1))")
+    require_model(model)
     model._check_names(truth)
     require(mle, bool, "mle", "True or False")
     priors = _priors(prior)

@@ -5,8 +5,8 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -42,6 +42,14 @@ def _labels(record: Record) -> Row:
     loss = record.loss.name if record.loss else ""
     estimator = "MLE" if record.prior is MLE else ", ".join(filter(None, [prior, loss]))
     return {"parameter": name, "estimator": estimator, "prior": prior, "loss": loss}
+
+
+class Outcome(NamedTuple):
+    row: Row
+    values: Array
+    """An estimate or a pair of ends for each replication; NaN where it was refused."""
+    covered: Callable[[Array], Array]
+    """Whether, or how likely, each of some intervals holds the truth."""
 
 
 class _Tables:
@@ -153,6 +161,18 @@ class Study(_Tables):
         """
         points, designs = zip(*varied(self._design, settings), strict=True)
         return Sweep(points, tuple(completed_studies(designs, executor, progress)))
+
+    def _outcomes(self, intervals: bool) -> list[Outcome]:
+        """Each estimator's or interval's row of the table, with the figures behind it."""
+        rows = self._coverage if intervals else self._accuracy
+        return [
+            Outcome(
+                row,
+                self._all.values[record],
+                partial(summaries.covered, self._design, record.quantity),
+            )
+            for row, record in zip(rows, self._records(intervals), strict=True)
+        ]
 
     def _records(self, intervals: bool) -> list[Record]:
         records = self._design.records

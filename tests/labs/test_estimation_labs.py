@@ -34,7 +34,7 @@ def test_learning_names_only_the_factors_that_have_a_closed_form():
 def test_the_layers_stack_up_to_the_marginal(name, n):
     data = ml.simulate(WEIBULLS, {"rate1": 0.5, "rate2": 0.3, "p": 0.6}, ml.TypeI(n, 1), rng=1)
     post, ax = ml.posterior(WEIBULLS, data), Figure().subplots()
-    terms.layers(ax, post, name)
+    terms.layers(ax, post._terms, name)
     x, y = ax.collections[0].get_paths()[-1].vertices[:120].T
     assert y == pytest.approx(post.marginal(name).pdf(x), abs=1e-3 * y.max())
 

@@ -8,7 +8,6 @@ import sympy as sp
 
 import mixlearn as ml
 from mixlearn.exercises import lesson05
-from mixlearn.plots.terms import factor
 from tests.labs.helpers import words
 from tests.notebooks.cells import run
 
@@ -34,7 +33,7 @@ def test_the_readers_arithmetic_agrees_with_the_package(lesson):
 
 def test_the_terms_move_with_k(lesson):
     for name, direction in {"rate1": 1, "rate2": -1, "p": -1}.items():
-        means = [factor(lesson.post, name, k).mean() for k in range(9)]
+        means = [lesson.post._terms.factor(name, k).mean() for k in range(9)]
         assert (direction * np.diff(means) > 0).all()
 
 

@@ -6,8 +6,7 @@ import numpy as np
 
 from mixlearn.arrays import Array
 from mixlearn.data.kaplan_meier import kaplan_meier
-from mixlearn.data.lifedata import LifeData
-from mixlearn.errors import require
+from mixlearn.data.lifedata import LifeData, require_data
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,7 +30,7 @@ def incidence(data: LifeData) -> "pd.DataFrame":
     """
     import pandas as pd
 
-    require(data, LifeData, "data", "read('test.csv')")
+    require_data(data)
     times, reliability = kaplan_meier(data)
     failing = np.zeros((len(times), 3))
     for column, group in enumerate(data.groups[:3]):

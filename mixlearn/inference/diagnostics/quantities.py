@@ -6,17 +6,16 @@ from functools import partial
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
-from scipy.special import logit
 
 from mixlearn.arrays import Array
 from mixlearn.data.lifedata import LifeData
 from mixlearn.errors import MixlearnError
 from mixlearn.inference.laws import SampleLaw
+from mixlearn.inference.lifetimes import kind_life, log_kind_life
 from mixlearn.inference.mle import Fit, confidence_ends
 from mixlearn.inference.posterior import Posterior
 from mixlearn.inference.problem import spread_out
 from mixlearn.inference.target import Parameters, Target
-from mixlearn.model.component import time_at
 from mixlearn.model.families import Exponential, Weibull
 from mixlearn.model.mixture import Mixture
 from mixlearn.roots import solve_each
@@ -71,7 +70,7 @@ def of_kinds(model: Mixture, data: LifeData) -> list[Quantity]:
         if type(family) in _CHARACTERISTIC:
             lives[_CHARACTERISTIC[type(family)]] = -math.expm1(-1)
         for label, failed in lives.items():
-            life = partial(_life, partial(_log_kind_life, number - 1, failed))
+            life = partial(_kind_life, number - 1, failed)
             found.append(Quantity(f"{label.split()[0]}{number}", name, label, life, is_time=True))
         for label in ("shape", "rate"):
             if (key := f"{label}{number}") in model.parameters:
@@ -129,7 +128,7 @@ def _life(log_life: Callable[[Target, Parameters], Array], result: Result, level
     """By the delta method on the log for a fit, and from weighted draws for a posterior."""
     with np.errstate(all="ignore"):
         if isinstance(result, Posterior):
-            cloud = result._method.cloud
+            cloud = result._cloud
             law = SampleLaw(log_life(cloud.target, cloud.at), cloud.weights, is_probability=False)
             return _three(law.quantile, level)
         target, point, covariance = result._maximum[:3]
@@ -143,9 +142,10 @@ def _life(log_life: Callable[[Target, Parameters], Array], result: Result, level
         return float(np.exp(logs[0])), float(low), float(high)
 
 
-def _log_kind_life(kind: int, failed: float, target: Target, at: Parameters) -> Array:
-    logs = (at.first, at.second)[kind]
-    return np.log(time_at(target.parts[kind].functions, logit(failed), *logs))
+def _kind_life(kind: int, failed: float, result: Result, level: float) -> Figures:
+    if isinstance(result, Posterior):
+        return _three(kind_life(result._method, kind, failed), level)
+    return _life(partial(log_kind_life, kind, failed), result, level)
 
 
 def _log_population_life(failed: float, target: Target, at: Parameters) -> Array:

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from mixlearn.data.lifedata import LifeData
-from mixlearn.errors import MixlearnError, require
+from mixlearn.data.lifedata import LifeData, require_data
+from mixlearn.errors import MixlearnError
 from mixlearn.inference.diagnostics.quantities import reason
 from mixlearn.inference.mle import mle
 from mixlearn.model.families import BUILT_IN
@@ -52,7 +52,7 @@ def rank_families(data: LifeData, families: Iterable[Family] | None = None) -> "
 
 def pairs(data: LifeData, families: Iterable[Family] | None = None) -> list[Mixture]:
     """With no labels, the order within a pair makes no difference."""
-    require(data, LifeData, "data", "read('test.csv')")
+    require_data(data)
     if families is None:
         families = [family() for family in BUILT_IN.values()]
     chosen = list(dict.fromkeys(families)) if isinstance(families, Iterable) else []

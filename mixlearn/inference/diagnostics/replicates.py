@@ -42,7 +42,7 @@ def predictive_check(post: Posterior, replications: int = 1000, *, rng: Any = 0)
     edges = _periods(data)
     seen = np.array([np.histogram(g.time, edges, weights=g.weight)[0] for g in data.groups[:3]])
 
-    cloud = post._method.cloud
+    cloud = post._cloud
     rows = random.choice(cloud.weights.size, whole(replications, "replications"), p=cloud.weights)
     rate1, shape1, rate2, shape2, share = (
         np.broadcast_to(column, cloud.weights.shape)[rows, None]
@@ -91,7 +91,7 @@ def _chances(post: Posterior, at: Parameters, edges: Array) -> list[Array]:
     average = np.append(np.diff(integral, prepend=0) / np.diff(grid, prepend=0), levels[-1])
     starts = np.searchsorted(np.append(0, grid), edges[:-1])
     p = np.exp(at.log_of("p"))
-    terms = post._method.target.kind_terms("log_cdf", grid, at)
+    terms = post._cloud.target.kind_terms("log_cdf", grid, at)
     return [
         np.add.reduceat((np.diff(np.exp(log), prepend=0, append=end) * average).clip(0), starts, 1)
         for log, end in zip(terms, (p, 1 - p), strict=True)

@@ -10,7 +10,7 @@ import numpy as np
 
 from mixlearn.data.lifedata import LifeData
 from mixlearn.display import html_table, html_text, text_table
-from mixlearn.errors import MixlearnError, fraction, positive, require, whole
+from mixlearn.errors import MixlearnError, fraction, positive
 from mixlearn.inference.diagnostics import quantities
 from mixlearn.inference.diagnostics.observed import last_time
 from mixlearn.inference.diagnostics.quantities import Figures, Quantity, Result
@@ -20,7 +20,8 @@ from mixlearn.inference.mle import Fit, mle
 from mixlearn.inference.posterior import Posterior, posterior
 from mixlearn.inference.problem import check_inputs
 from mixlearn.model.mixture import Mixture
-from mixlearn.model.priors import Prior
+from mixlearn.model.prediction import checked_order
+from mixlearn.model.priors import Prior, require_prior
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -62,7 +63,7 @@ def report(
     ['share, p', 'median life', 'mean life', 'rate']
     """
     check_inputs(model, data)
-    require(prior or Prior(), Prior, "prior", "Prior(p=Beta(2, 8)) or Prior.vague()")
+    require_prior(Prior() if prior is None else prior)
     asked = questions(data, level, time, s, m)
     return Report(attempt(mle, model, data), attempt(posterior, model, data, prior), *asked)
 
@@ -70,9 +71,7 @@ def report(
 def questions(
     data: LifeData, level: float, time: float | None, s: int, m: int
 ) -> tuple[float, float, int, int]:
-    s, m = whole(s, "s"), whole(m, "m")
-    if s > m:
-        raise MixlearnError(f"There is no failure {s:,} among {m:,} units: s cannot exceed m.")
+    s, m = checked_order(s, m)
     time = last_time(data) if time is None else positive(time, "The mission time")
     return fraction(level, "level"), time, s, m
 

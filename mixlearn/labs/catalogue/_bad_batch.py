@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 
 import mixlearn as ml
-from mixlearn.errors import require
+from mixlearn.display import significant
+from mixlearn.model.mixture import require_model
 
 
 def population(
@@ -12,9 +13,9 @@ def population(
     """The model, its parameters, and a round time near the median life."""
     if model is None:
         model = ml.Mixture(ml.Weibull(shape=2), ml.Gompertz(shape=1))
-    require(model, ml.Mixture, "The model", "ml.Mixture(ml.Weibull(shape=2), ml.Exponential())")
+    require_model(model)
     if truth is None:
         usual = {"rate1": 4.0, "rate2": 0.1, "p": 0.4}
         truth = {name: usual.get(name, 1.0) for name in model.parameters}
     model._check_names(truth)
-    return model, dict(truth), float(f"{model.at(**truth).median():.1g}")
+    return model, dict(truth), significant(model.at(**truth).median(), 1)

@@ -1,9 +1,21 @@
 """The start of every lab that fits a model to given data."""
 
+from typing import NamedTuple
+
 import mixlearn as ml
 from mixlearn.inference.problem import completed
 from mixlearn.labs.control_sets import censoring_controls, model_controls, prior_controls
 from mixlearn.labs.controls import ControlSet
+
+
+class Start(NamedTuple):
+    """The model and data, and the sets of controls for `v.model`, `v.data` and `v.prior`."""
+
+    model: ml.Mixture
+    data: ml.LifeData
+    shapes: ControlSet
+    stop: ControlSet
+    beliefs: ControlSet
 
 
 def or_example(
@@ -18,11 +30,12 @@ def or_example(
 
 def fit_controls(
     model: ml.Mixture | None, data: ml.LifeData | None, prior: ml.Prior | None
-) -> tuple[ml.LifeData, ControlSet, ControlSet, ControlSet]:
-    """The data, and the sets for `v.model`, `v.data` and `v.prior`. Air conditioning by default."""
+) -> Start:
+    """Air conditioning by default."""
     if model is None and data is None and prior is None:
         prior = ml.Prior(rate1=ml.Gamma(1, 5), rate2=ml.Gamma(1, 5), p=ml.Beta(2, 2))
     example = ml.Mixture(ml.Weibull(shape=1.2898), ml.Gompertz(shape=1))
     model, data = or_example(model, data, example, "air_conditioning")
     shapes, stop = model_controls(model), censoring_controls(data)
-    return data, shapes, stop, prior_controls(prior, typical=completed(None, model, data))
+    beliefs = prior_controls(prior, typical=completed(None, model, data))
+    return Start(model, data, shapes, stop, beliefs)

@@ -6,9 +6,10 @@ from time import monotonic
 from typing import Any, NamedTuple
 
 import mixlearn as ml
-from mixlearn.errors import require
+from mixlearn.display import significant
 from mixlearn.labs.control_sets import model_controls, scheme_controls, truth_controls
 from mixlearn.labs.controls import Choice, Controls, Settings
+from mixlearn.model.mixture import require_model
 from mixlearn.model.schemes import Scheme
 from mixlearn.studies import Study, stages
 
@@ -32,12 +33,12 @@ def study_controls(
     if model is None:
         model = ml.Mixture(ml.Weibull(shape=2), ml.Gompertz(shape=1))
         truth = {"rate1": 0.2, "rate2": 0.1, "p": 0.7} if truth is None else truth
-    require(model, ml.Mixture, "The model", "ml.Mixture(ml.Weibull(shape=2), ml.Exponential())")
+    require_model(model)
     if truth is None:
         raise ml.MixlearnError(f"Give the truth too: a dict of {', '.join(model.parameters)}.")
     model._check_names(truth)
     # Two thirds of the units have failed by this time, whatever its unit.
-    time = float(f"{model.at(**truth).quantile(2 / 3):.2g}")
+    time = significant(model.at(**truth).quantile(2 / 3), 2)
     scheme = ml.TypeI(n=60, time=time) if scheme is None else scheme
     stops = scheme_controls(scheme, ("type1", "type2"), most=300, time=time)
     quick = len(model.parameters) == 3 and not isinstance(scheme, ml.Progressive)

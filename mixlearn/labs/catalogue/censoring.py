@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 import mixlearn as ml
-from mixlearn.data.kaplan_meier import kaplan_meier
 from mixlearn.display import counted
 from mixlearn.labs.catalogue._bad_batch import population
 from mixlearn.labs.control_sets import model_controls, scheme_controls, truth_controls
@@ -17,6 +16,7 @@ from mixlearn.model.schemes import Scheme
 from mixlearn.model.story import Story
 from mixlearn.plots import style
 from mixlearn.plots.axes import across, hold, label_time
+from mixlearn.plots.observations import kaplan_meier_steps
 from mixlearn.plots.timeline import timeline
 
 CODE = """
@@ -76,9 +76,7 @@ def censoring(
         if v.kaplan_meier:
             estimates["Kaplan–Meier"] = story.data, style.ESTIMATE
         for label, (data, line) in estimates.items():
-            times, heights = kaplan_meier(data)
-            edges = np.r_[curves.get_xlim()[0], times, data.time.max()]
-            curves.step(edges, np.r_[1, 1, heights], where="pre", label=label, **line)
+            kaplan_meier_steps(curves, data, label, line)
         lines.set_title("The test")
         curves.set(title="Reliability", ylim=(0, 1.03))
         for ax in (lines, curves):

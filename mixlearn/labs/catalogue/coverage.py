@@ -14,7 +14,7 @@ from mixlearn.plots import style
 from mixlearn.plots.sampling import running_coverage, stacked_intervals
 from mixlearn.studies import Study
 from mixlearn.studies.report import refusal_notes, with_error
-from mixlearn.studies.summaries import covered, existing
+from mixlearn.studies.summaries import existing
 
 CODE = """
 result = ml.study(model, truth, scheme, prior=prior, parameters=[parameter],
@@ -74,8 +74,8 @@ def coverage(
 
 
 def _draw(v: Settings, view: View, study: Study) -> None:
-    (record,), (row,) = study._records(intervals=True), study._coverage
-    ends, truth = study._all.values[record], v.truth[v.parameter]
+    ((row, ends, covered),) = study._outcomes(intervals=True)
+    truth = v.truth[v.parameter]
     line = style.POSTERIOR if v.interval == "credible" else style.MLE
     stack, share = view.panels("AB")
     low, high = value_range(v.parameter, truth)
@@ -87,7 +87,7 @@ def _draw(v: Settings, view: View, study: Study) -> None:
     stacked_intervals(stack, ends[:shown], truth, line)
     stack.axvline(truth, label="truth", **style.TRUTH)
 
-    holds = covered(study._design, record.quantity, existing(ends))
+    holds = covered(existing(ends))
     share.set(xlabel="intervals so far", ylabel="holding the truth (%)")
     share.set_xlim(0, 1.05 * v.replications)  # Room for the last tick's label.
     near = v.level > 0.85 and (row["coverage"] or 0) > 0.75

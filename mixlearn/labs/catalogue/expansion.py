@@ -10,7 +10,7 @@ from scipy.special import logsumexp, softmax
 
 import mixlearn as ml
 from mixlearn.arrays import Array
-from mixlearn.display import counted
+from mixlearn.display import counted, significant
 from mixlearn.inference.expansion import log_terms
 from mixlearn.labs.catalogue._fitted import fit_controls
 from mixlearn.labs.control_sets import truth_controls
@@ -18,7 +18,7 @@ from mixlearn.labs.controls import Choice, Controls, Settings, Slider
 from mixlearn.labs.lab import Lab
 from mixlearn.labs.view import View
 from mixlearn.plots import style
-from mixlearn.plots.axes import across, hold
+from mixlearn.plots.axes import across, broken, hold
 
 CODE = """
 from scipy.stats import binom
@@ -50,11 +50,10 @@ def expansion(
     >>> "12 survivors give 13 terms" in ml.labs.expansion(k=3).readout
     True
     """
-    data, shapes, stop, _ = fit_controls(model, data, None)
-    model = model or shapes.build(Settings({c.name: c.value for c in shapes.controls}, {}))
+    model, data, shapes, stop, _ = fit_controls(model, data, None)
     if values is None:
         post = ml.posterior(model, data)
-        values = {n: float(f"{post.marginal(n).quantile(0.5):.3g}") for n in model.parameters}
+        values = {n: significant(post.marginal(n).quantile(0.5), 3) for n in model.parameters}
     model._check_names(values)
 
     def update(v: Settings, view: View) -> None:
@@ -141,10 +140,8 @@ def _curves(ax: Axes, v: Settings, w: int) -> None:
     shares = np.minimum(log_terms(v.model, v.data, values, k[:, None]) - whole, 0)
     heights = np.exp(logs - logs.max() + shares)
     ax.plot(x, np.exp(logs - logs.max()), label="likelihood", **style.MIXTURE)
-    # One broken line is much quicker to draw than many.
-    broken = np.column_stack([heights[:-1], np.full(len(k) - 1, np.nan)]).ravel()
     thin: style.Style = {"color": style.GREY, "linewidth": 0.8}
-    ax.plot(np.tile(np.append(x, np.nan), len(k) - 1), broken, label="its terms", **thin)
+    ax.plot(*broken(x, heights[:-1]), label="its terms", **thin)
     ax.plot(x, heights[-1], label="term k", **CHOSEN)
     ax.fill_between(x, heights[-1], **style.band(CHOSEN))
     ax.axvline(trial, label="trial value", **style.GUIDE)

@@ -8,7 +8,6 @@ import numpy as np
 
 import mixlearn as ml
 from mixlearn.display import counted
-from mixlearn.inference.methods.sampling import Sampler
 from mixlearn.inference.posterior import Posterior
 from mixlearn.labs.catalogue._fitted import fit_controls
 from mixlearn.labs.catalogue._survivors import survivor_controls
@@ -54,7 +53,7 @@ def importance(
         model = model or ml.Mixture(ml.Weibull(shape=1.5), ml.Lomax(shape=1.2))
         prior = prior or ml.Prior.vague()
     model = model or ml.Mixture(ml.Weibull(shape=1), ml.Weibull(shape=1))
-    data, shapes, _, beliefs = fit_controls(model, data, prior)
+    _, data, shapes, _, beliefs = fit_controls(model, data, prior)
 
     @lru_cache(1)  # A new sample needs no new yardstick.
     def yardstick(*problem: Any) -> tuple[Posterior, Region]:
@@ -74,7 +73,7 @@ def importance(
             warnings.filterwarnings("ignore", "The effective sample size", ml.MixlearnWarning)
             sampled = ml.posterior(*problem, method=v.method, draws=v.draws, rng=v.seed)
         accurate, region = yardstick(*problem)
-        cloud = cast(Sampler, sampled._method).cloud
+        cloud = sampled._cloud
         rate1, rate2 = (np.exp(cloud.at.log_of(name).clip(-700, 700)) for name in RATES)
 
         plane, shares = view.panels("AAABB")

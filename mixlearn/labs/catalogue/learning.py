@@ -6,7 +6,7 @@ from typing import Any
 from matplotlib.axes import Axes
 
 import mixlearn as ml
-from mixlearn.display import counted
+from mixlearn.display import counted, significant
 from mixlearn.inference.posterior import Posterior
 from mixlearn.labs.control_sets import (
     level_control,
@@ -18,6 +18,7 @@ from mixlearn.labs.control_sets import (
 from mixlearn.labs.controls import Choice, Settings, Slider, Toggle
 from mixlearn.labs.lab import Lab
 from mixlearn.labs.view import View
+from mixlearn.model.schemes import Scheme
 from mixlearn.plots import marginal, style, terms
 from mixlearn.plots.axes import hold
 from mixlearn.plots.densities import density
@@ -35,7 +36,7 @@ ONE_TERM = {**style.MIXTURE, "linestyle": "--", "linewidth": 1.5}
 def learning(
     model: ml.Mixture | None = None,
     truth: Mapping[str, float] | None = None,
-    scheme: Any = None,
+    scheme: Scheme | None = None,
     prior: ml.Prior | None = None,
     **start: Any,
 ) -> Lab:
@@ -57,7 +58,7 @@ def learning(
     shapes, known = model_controls(model), truth_controls(truth)
     if scheme is None:
         at = model.at(**dict.fromkeys(model.parameters, 1.0) | dict(truth))
-        scheme = ml.TypeI(n=20, time=float(f"{at.median():.1g}"))
+        scheme = ml.TypeI(n=20, time=significant(at.median(), 1))
     typical = ml.Prior(rate1=ml.Gamma(1, 1 / truth["rate1"]), rate2=ml.Gamma(1, 1 / truth["rate2"]))
 
     def update(v: Settings, view: View) -> None:
@@ -83,7 +84,7 @@ def learning(
             f"{counted(survivors.units, 'survivor')}."
         )
         if split:
-            terms.bars(panels[-1], post)
+            terms.bars(panels[-1], post._terms)
             hidden = int(((story.fate != "failed") & (story.kind == 2)).sum())
             panels[-1].axvline(hidden, **style.TRUTH)
             view.caption(
@@ -123,11 +124,11 @@ def _add_terms(
 ) -> None:
     """The layers would hide a shaded interval, so it is drawn as a bar."""
     if post.method == "split":
-        terms.layers(ax, post, name)
+        terms.layers(ax, post._terms, name)
     bottom = ax.get_xaxis_transform()
     bar = {**style.ESTIMATE, "linewidth": 4, "solid_capstyle": "butt"}
     ax.plot(interval, [0.015, 0.015], transform=bottom, label="interval", **bar)
-    if k is not None and (within := terms.factor(post, name, k)):
+    if k is not None and (within := post._terms.factor(name, k)):
         peak = density(ax, within.pdf, interval, ONE_TERM, "term k alone", shade=False)
         if peak > ax.get_ylim()[1]:
             hold(ax, "y", 0, peak)
@@ -136,6 +137,6 @@ def _add_terms(
 
 
 def _term(post: Posterior, k: int) -> str:
-    factors = [terms.factor(post, name, k) for name in ("rate1", "rate2", "p")]
+    factors = [post._terms.factor(name, k) for name in ("rate1", "rate2", "p")]
     product = " × ".join(str(one or "(no closed form)") for one in factors)
-    return f"Term k = {k} is {product}, with weight {terms.weight(post, k):.3g}."
+    return f"Term k = {k} is {product}, with weight {post._terms.weight(k):.3g}."

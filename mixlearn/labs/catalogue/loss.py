@@ -49,7 +49,7 @@ def loss(
     >>> "must be below 8" in ml.labs.loss(loss=ml.GeneralEntropy(8)).readout
     True
     """
-    data, shapes, stop, beliefs = fit_controls(model, data, prior)
+    model, data, shapes, stop, beliefs = fit_controls(model, data, prior)
     fitted = lru_cache(1)(ml.posterior)  # Changing the loss needs no new fit.
 
     def update(v: Settings, view: View) -> None:
@@ -102,8 +102,7 @@ def loss(
         view.table(["loss", "estimate", "its own risk", "expected loss under ▸"], rows)
         view.note(*post.notes)
 
-    names = shapes.build(Settings({c.name: c.value for c in shapes.controls}, {})).parameters
-    titles = {name: f"{TITLES[name]}, {name}" for name in names}
+    titles = {name: f"{TITLES[name]}, {name}" for name in model.parameters}
     controls = {
         "Loss": [loss_controls(loss), Choice("parameter", "Parameter to estimate", titles), stop],
         "Model": [shapes],

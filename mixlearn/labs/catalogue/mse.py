@@ -8,11 +8,12 @@ import numpy as np
 from matplotlib.axes import Axes
 
 import mixlearn as ml
-from mixlearn.errors import require
+from mixlearn.display import significant
 from mixlearn.labs.catalogue._studied import Run, Runs, refining, study_controls, value_range
 from mixlearn.labs.controls import Choice, Settings, Slider
 from mixlearn.labs.lab import Lab
 from mixlearn.labs.view import View
+from mixlearn.model.priors import require_prior
 from mixlearn.model.schemes import Scheme
 from mixlearn.plots import style
 from mixlearn.plots.axes import hold
@@ -56,7 +57,7 @@ def mse(
     """
     setup, runs = study_controls(model, truth, scheme), Runs()
     if prior is not None:
-        require(prior, ml.Prior, "The prior", "ml.Prior(p=ml.Beta(2, 2))")
+        require_prior(prior)
 
     def update(v: Settings, view: View) -> Iterator[float]:
         priors = _priors(v, prior)
@@ -78,7 +79,7 @@ def mse(
 
     ranges = {
         "n": [15, 30, 60, 120, 240],
-        "time": [float(f"{setup.time * factor:.2g}") for factor in (0.6, 0.8, 1, 1.3, 1.8)],
+        "time": [significant(setup.time * factor, 2) for factor in (0.6, 0.8, 1, 1.3, 1.8)],
     }
     curves = {name: f"The {label}" for name, label in _AGAINST.items()} | {
         None: "Nothing (quicker)"
@@ -98,10 +99,10 @@ def _priors(v: Settings, given: ml.Prior | None) -> dict[str, ml.Prior]:
 
     def centred(factor: float) -> ml.Prior:
         mean = factor * v.truth[v.parameter]
-        belief: Any = ml.Gamma(v.weight, float(f"{v.weight / mean:.6g}"))
+        belief: Any = ml.Gamma(v.weight, significant(v.weight / mean))
         if v.parameter == "p":
             mean /= mean + 1 - v.truth["p"]
-            belief = ml.Beta(*(float(f"{v.weight * share:.6g}") for share in (mean, 1 - mean)))
+            belief = ml.Beta(*(significant(v.weight * share) for share in (mean, 1 - mean)))
         return replace(given or ml.Prior(), **{v.parameter: belief})
 
     priors = {"right prior": centred(1), "wrong prior": centred(v.miss)}
@@ -134,9 +135,9 @@ def _draw(v: Settings, view: View, here: list[Run], curve: Mapping[float, list[R
     left.set_ylabel("replications (%)")
     studies, outside = [run.study for run in here if run.study], 0
     for study in studies:
-        for record in study._records(intervals=False):
-            name, estimates = record.prior or "MLE", existing(study._all.values[record])
-            outside += sampling_distribution(left, estimates, name, _LINES[name])
+        for row, estimates, _ in study._outcomes(intervals=False):
+            name = row["prior"] or "MLE"
+            outside += sampling_distribution(left, existing(estimates), name, _LINES[name])
     left.axvline(truth, label="truth", **style.TRUTH)
     caption = "Where each estimator falls over the simulated tests."
     if curve:

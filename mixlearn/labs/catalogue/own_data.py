@@ -7,13 +7,14 @@ from typing import Any
 import ipywidgets as widgets
 
 import mixlearn as ml
-from mixlearn.errors import one_of, require
+from mixlearn.errors import one_of
 from mixlearn.labs.catalogue._analysis import Analysis
 from mixlearn.labs.catalogue._upload import Downloads, Typed, Upload
-from mixlearn.labs.control_sets import STOCK_LABELS, STOCK_PRIORS, level_control, model_controls
+from mixlearn.labs.control_sets import STOCK_LABELS, level_control, model_controls
 from mixlearn.labs.controls import Choice, Condition, Control, ControlSet, Settings, Slider, Toggle
 from mixlearn.labs.lab import Lab
 from mixlearn.labs.view import View
+from mixlearn.model.priors import STOCK_PRIORS, require_prior
 
 STEPS = {
     "read": "1. Read the file",
@@ -103,7 +104,7 @@ def _prior_controls(given: ml.Prior | None) -> ControlSet:
     labels = {"weak": STOCK_LABELS["weak"], "share": "Weak, with a belief about the share"}
     labels |= STOCK_LABELS
     if given is not None:
-        require(given, ml.Prior, "The prior", "ml.Prior(p=ml.Beta(2, 2))")
+        require_prior(given)
         priors["given"], labels["given"] = given, "As given to the lab"
 
     def build(v: Settings) -> ml.Prior:

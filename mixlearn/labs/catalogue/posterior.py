@@ -40,7 +40,7 @@ def posterior(
     >>> "7 of 29 units had failed" in ml.labs.posterior(time=1.1).readout
     True
     """
-    data, shapes, stop, beliefs = fit_controls(model, data, prior)
+    _, data, shapes, stop, beliefs = fit_controls(model, data, prior)
     fitted = lru_cache(1)(ml.posterior)  # Changing the loss or the level needs no new fit.
 
     def update(v: Settings, view: View) -> None:

@@ -45,7 +45,7 @@ def prediction(
     >>> "the 2nd failure" in ml.labs.prediction(s=2, m=5, plug_in=True).readout
     True
     """
-    data, shapes, stop, beliefs = fit_controls(model, data, prior)
+    _, data, shapes, stop, beliefs = fit_controls(model, data, prior)
     # Moving s or m needs no new fit.
     posterior, mle = lru_cache(1)(ml.posterior), lru_cache(1)(ml.mle)
 

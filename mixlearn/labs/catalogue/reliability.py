@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 import mixlearn as ml
-from mixlearn.display import counted
+from mixlearn.display import counted, significant
 from mixlearn.inference.marginal import Marginal
 from mixlearn.inference.posterior import Posterior
 from mixlearn.labs.catalogue._bad_batch import population
@@ -26,10 +26,12 @@ from mixlearn.labs.controls import Settings
 from mixlearn.labs.lab import Lab
 from mixlearn.labs.view import View
 from mixlearn.model.losses import Loss
+from mixlearn.model.schemes import Scheme
 from mixlearn.plots import style
 from mixlearn.plots.axes import across, hold
 from mixlearn.plots.densities import density
-from mixlearn.plots.mission import probability_axis, quick_band, steps
+from mixlearn.plots.mission import probability_axis, reliability_band
+from mixlearn.plots.observations import kaplan_meier_steps
 
 CODE = """
 data = ml.simulate(true_model, truth, scheme, rng=seed)
@@ -45,7 +47,7 @@ KNOWN = "true shapes known"
 def reliability(
     model: ml.Mixture | None = None,
     truth: Mapping[str, float] | None = None,
-    scheme: Any = None,
+    scheme: Scheme | None = None,
     prior: ml.Prior | None = None,
     loss: Loss | None = None,
     **start: Any,
@@ -92,7 +94,7 @@ def reliability(
         last = max(min(one.quantile(0.9), 6 * one.median()) for one in (life.first, life.second))
         _, end = hold(curve, "x", 0, max(float(last), v.mission))
         _bands(curve, posts, v.level, end)
-        steps(curve, data)
+        kaplan_meier_steps(curve, data, "Kaplan–Meier", {"color": style.GREY, "linewidth": 1.2})
         curve.plot(across(curve), life.reliability(across(curve)), label="truth", **style.TRUTH)
         curve.axvline(v.mission, label="mission time", **style.GUIDE)
         _densities(section, beliefs, intervals, actual)
@@ -117,7 +119,7 @@ def reliability(
 
     mission = around("mission", "Mission time, t", typical / 2, 10)
     if scheme is None:
-        scheme = ml.TypeI(n=40, time=float(f"{1.5 * typical:.2g}"))
+        scheme = ml.TypeI(n=40, time=significant(1.5 * typical, 2))
     rates: dict[str, Any] = {name: ml.Gamma(1, 1 / truth[name]) for name in ("rate1", "rate2")}
     controls = {
         "Analysis": [mission, analysis, loss_controls(loss)],
@@ -142,7 +144,7 @@ def _verdict(low: float, actual: float, high: float) -> str:
 
 def _bands(ax: Axes, posts: Mapping[str, Posterior], level: float, end: float) -> None:
     for label, post in posts.items():
-        times, low, high = quick_band(post, level, end)
+        times, low, _, high = reliability_band(post, level, end)
         if label == KNOWN:
             ax.plot(times, np.transpose([low, high]), **INFORMED)
         else:

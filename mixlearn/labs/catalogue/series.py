@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 import mixlearn as ml
-from mixlearn.display import counted
+from mixlearn.display import counted, significant
 from mixlearn.inference.posterior import Posterior
 from mixlearn.labs.catalogue._fitted import fit_controls
 from mixlearn.labs.catalogue._survivors import survivor_controls
@@ -54,7 +54,7 @@ def series(
             model = ml.Mixture(ml.InverseChen(shape=1.2), ml.InverseCompoundRayleigh(shape=2.5))
             prior = prior or ml.Prior.vague()
     model = model or ml.Mixture(ml.Weibull(shape=1), ml.Weibull(shape=1))
-    data, shapes, _, beliefs = fit_controls(model, data, prior)
+    model, data, shapes, _, beliefs = fit_controls(model, data, prior)
     fitted = lru_cache(1)(ml.posterior)  # Only the survivors, shapes and prior need a new fit.
 
     def update(v: Settings, view: View) -> None:
@@ -96,7 +96,7 @@ def series(
 
     quantities = {name: f"Posterior mean of {name}" for name in model.parameters}
     quantities["prediction"] = "Chance that failure s comes after v"
-    typical = float(f"{np.median(data.time):.1g}")
+    typical = significant(np.median(data.time), 1)
     controls = {
         "Sums": [
             Choice("quantity", "What to compute", quantities),

@@ -22,7 +22,7 @@ from mixlearn.plots.axes import hold
 from mixlearn.plots.densities import density
 from mixlearn.studies import Study
 from mixlearn.studies.report import with_error
-from mixlearn.studies.summaries import covered, existing
+from mixlearn.studies.summaries import existing
 
 CODE = """
 print(model.at(**truth).predict(s=s, m=m).interval(level))
@@ -99,15 +99,15 @@ def _show(v: Settings, view: View, studies: list[Study]) -> None:
     rows: list[list[object]] = [["truth known", v.level, "0%", high - low]]
     near = True
     for study in studies:
-        (record,), (row,) = study._records(intervals=True), study._coverage
-        (name, line), ends = METHODS[row["interval"]], study._all.values[record]
+        ((row, ends, covered),) = study._outcomes(intervals=True)
+        name, line = METHODS[row["interval"]]
         for count, reason in dict.fromkeys((r["count"], r["reason"]) for r in study._refusals):
             cause = reason.partition(". ")[0].rstrip(".") + "."  # The rest is advice for scripts.
             view.note(f"{counted(count, 'test')} gave no {name} interval. {cause}")
         places = np.arange(1.0, STACKED + 1) + (0.17 if name == "plug-in" else -0.17)
         stack.hlines(places, ends[:STACKED, 0], ends[:STACKED, 1], label=name, **line)
         if row["used"]:
-            chances = covered(study._design, record.quantity, existing(ends))
+            chances = covered(existing(ends))
             near &= row["coverage"] > 0.85
             _ranked(spread, chances, line)
             poor = f"{np.mean(chances < _poor(v.level)):.0%}"

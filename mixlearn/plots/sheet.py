@@ -1,0 +1,69 @@
+"""The four checks of a fit on one page, to show or to save."""
+
+import io
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from mixlearn.errors import MixlearnError, fraction
+from mixlearn.inference.diagnostics.quantities import Result
+from mixlearn.inference.posterior import Posterior
+from mixlearn.plots import style
+from mixlearn.plots.judging import (
+    drawable,
+    incidence,
+    look,
+    predictive_check,
+    probability_plot,
+    reliability,
+)
+
+
+def checks(result: Result, level: float = 0.95) -> "Sheet":
+    """All four checks on one sheet, which `savefig` saves. A check that is refused says why.
+
+    >>> import mixlearn as ml
+    >>> model = ml.Mixture(ml.Weibull(shape=1.2898), ml.Gompertz(shape=1))
+    >>> len(ml.plots.checks(ml.posterior(model, ml.datasets.load("air_conditioning"))).axes)
+    4
+    """
+    look(result)
+    level = fraction(level, "level")
+
+    def repeats(ax: Axes) -> None:
+        if not isinstance(result, Posterior):
+            raise MixlearnError("This check needs a posterior.")
+        predictive_check(ax, result)
+
+    panels = {
+        f"Reliability, with its {100 * level:g}% band": lambda ax: reliability(ax, result, level),
+        "Weibull probability plot": lambda ax: probability_plot(ax, result),
+        "Cumulative incidence: data (steps) and fit": lambda ax: incidence(ax, result),
+        "Failures seen, and 95% of repeated tests": repeats,
+    }
+    with mpl.rc_context(style.RC):
+        figure = Sheet((9, 6.4), dpi=150, layout="constrained")
+        figure.suptitle(" + ".join(drawable(one.name) for one in result.model.families))
+        for ax, (title, draw) in zip(figure.subplots(2, 2).flat, panels.items(), strict=True):
+            ax.set_title(title)
+            try:
+                draw(ax)
+                if draw is not repeats:  # Its markers are those of the probability plot.
+                    ax.legend(fontsize=8.5)
+            except MixlearnError as refusal:
+                ax.set_axis_off()
+                ax.text(0.5, 0.5, str(refusal), ha="center", size=8.5, transform=ax.transAxes)
+    return figure
+
+
+class Sheet(Figure):
+    """A notebook shows a plain Figure only once pyplot has been used."""
+
+    def content(self, form: str) -> bytes:
+        file = io.BytesIO()
+        self.savefig(file, format=form)
+        return file.getvalue()
+
+    def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
+        return self.content("png"), {"width": 760}
