@@ -3,9 +3,10 @@
 from importlib import import_module
 from types import ModuleType
 
+from mixlearn import studies
 from mixlearn.data import datasets
 from mixlearn.data.lifedata import LifeData
-from mixlearn.data.reading import read
+from mixlearn.data.reading import ReadError, read
 from mixlearn.errors import MixlearnError, MixlearnWarning
 from mixlearn.inference import derive, diagnostics
 from mixlearn.inference.mle import mle
@@ -29,7 +30,7 @@ from mixlearn.model.losses import (
     WeightedSquaredError,
 )
 from mixlearn.model.mixture import Mixture
-from mixlearn.model.priors import Beta, Gamma, Prior
+from mixlearn.model.priors import Beta, Gamma, Prior, ScaledGamma
 from mixlearn.model.schemes import (
     Complete,
     HybridI,
@@ -39,7 +40,7 @@ from mixlearn.model.schemes import (
     TypeII,
     simulate,
 )
-from mixlearn.studies import study
+from mixlearn.studies.running import study
 
 __version__ = "0.1.0"
 
@@ -63,6 +64,8 @@ __all__ = [
     "Prior",
     "Progressive",
     "Quadratic",
+    "ReadError",
+    "ScaledGamma",
     "ShiftedGompertz",
     "SquaredError",
     "TypeI",
@@ -78,11 +81,17 @@ __all__ = [
     "posterior",
     "read",
     "simulate",
+    "studies",
     "study",
 ]
 
 _LAZY = ("exercises", "labs", "papers", "plots")
-"""Subpackages that load on first use. Only labs and plots need ipywidgets or Matplotlib."""
+"""Subpackages that load on first use. They are not in `__all__`, since `import *` would then load
+Matplotlib and ipywidgets."""
+
+
+def __dir__() -> list[str]:
+    return [*__all__, *_LAZY, "__version__"]
 
 
 def __getattr__(name: str) -> ModuleType:

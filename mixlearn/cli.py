@@ -88,7 +88,7 @@ def _wants_value(word: str) -> bool:
 
 def _message(error: Exception) -> str:
     if isinstance(error, ReadError):
-        return error.for_command_line()
+        return error._for_command_line()
     if isinstance(error, OSError) and error.filename and error.strerror:
         return f"{error.filename}: {error.strerror}."
     return str(error)

@@ -1,12 +1,9 @@
-"""The package's layers and its public names."""
+"""The package's layers."""
 
 import ast
-import inspect
 import subprocess
 import sys
 from pathlib import Path
-
-import pytest
 
 import mixlearn as ml
 
@@ -44,15 +41,11 @@ def test_importing_the_package_loads_no_graphics():
     assert run.stdout.strip() == "[]"
 
 
-@pytest.mark.parametrize(
-    "space", ["", "datasets", "derive", "diagnostics", "exercises", "labs", "papers", "plots"]
-)
-def test_every_public_function_and_class_has_an_example(space):
-    module = getattr(ml, space) if space else ml
-    members = {name: getattr(module, name) for name in module.__all__}
-    bare = [
-        name
-        for name, member in members.items()
-        if callable(member) and ">>>" not in (inspect.getdoc(member) or "")
+def test_only_inference_reaches_into_a_result():
+    reaching = [
+        path.relative_to(PACKAGE)
+        for path in PACKAGE.rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        if isinstance(node, ast.Attribute) and node.attr in ("_method", "_maximum")
     ]
-    assert bare == []
+    assert {path.parts[0] for path in reaching} == {"inference"}

@@ -19,7 +19,8 @@ from mixlearn.data.reading.options import HELP, LISTS, flag
 from mixlearn.display import text_table
 from mixlearn.errors import MixlearnError, MixlearnWarning, positive
 from mixlearn.inference.diagnostics import ranking
-from mixlearn.inference.diagnostics.reporting import COMPETING_RISKS, FORECAST_KEY, Report
+from mixlearn.inference.diagnostics.cautions import COMPETING_RISKS
+from mixlearn.inference.diagnostics.reporting import FORECAST_KEY, Report
 from mixlearn.model.families import BUILT_IN
 from mixlearn.model.family import Family
 from mixlearn.model.priors import STOCK_PRIORS
@@ -90,8 +91,9 @@ def _run(arguments: argparse.Namespace) -> None:
             s=s,
             m=m,
         )
-        notes = report.cautions(report.estimates + report.forecasts)
-        trials = [ranking.trial(pair, data) for pair in ranking.pairs(data) * arguments.rank]
+        notes = report._cautions(report._estimates + report._forecasts)
+        pairs = ranking.pairs(data) if arguments.rank else []
+        trials = [ranking.trial(pair, data) for pair in pairs]
     notes = list(dict.fromkeys(notes + [str(warning.message) for warning in caught]))
     trials = ranking.ranked(trials)
     for name, path in outputs.items():
@@ -153,7 +155,7 @@ def _data(arguments: argparse.Namespace) -> ml.LifeData:
 
 def _content(name: str, report: Report, form: str) -> bytes:
     if name == "figure":
-        return ml.plots.checks(report.result, report.level).content(form)
+        return ml.plots.checks(report._result, report.level).content(form)
     return report.file(form)
 
 
@@ -162,14 +164,14 @@ def _text(report: Report, notes: list[str], trials: list[ranking.Trial]) -> list
         indent = " " * len(mark)
         return "\n".join(fill(mark + text, _WIDTH, subsequent_indent=indent) for text in paragraphs)
 
-    data, check = report.result.data, report.check
+    data, check = report._result.data, report.check
     verdict = f"No predictive check. {check}" if isinstance(check, str) else check.verdict
     sections = {
         "What was read": [text_table(*data._overview()), wrapped(data.note)],
         "Model": [wrapped(*report.description())],
-        "Estimates": [text_table(*report.shown(report.estimates))],
+        "Estimates": [text_table(*report._shown(report._estimates))],
         "Prediction for new units": [
-            text_table(*report.shown(report.forecasts)),
+            text_table(*report._shown(report._forecasts)),
             wrapped(FORECAST_KEY),
         ],
         "Before you rely on this": [wrapped(verdict, *notes, COMPETING_RISKS, mark="- ")],

@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from mixlearn.inference.diagnostics.quantities import Figures
+from mixlearn.inference.diagnostics.cautions import COMPETING_RISKS
+from mixlearn.inference.diagnostics.quantities import Figures, Row
 from mixlearn.inference.diagnostics.ranking import Trial
-from mixlearn.inference.diagnostics.reporting import COMPETING_RISKS, Report, Row
+from mixlearn.inference.diagnostics.reporting import Report
 
 
 class _Absent(NamedTuple):
@@ -14,9 +15,9 @@ class _Absent(NamedTuple):
 
 def document(report: Report, notes: list[str], trials: list[Trial]) -> dict[str, Any]:
     """Plain values only. `reasons` explains every null, by its path."""
-    model, data = report.result.model, report.result.data
+    model, data = report._result.model, report._result.data
     fit, post, check = report.mle, report.posterior, report.check
-    rows = report.estimates + report.forecasts
+    rows = report._estimates + report._forecasts
     kinds = [
         {
             "name": name,

@@ -9,7 +9,8 @@ def close(given: np.ndarray, expected: np.ndarray, tolerance: float) -> bool:
     if given.size != expected.size:
         return False
     floor = np.where(expected.ravel() == 0, 1e-12, 0)
-    return bool(np.allclose(given.ravel(), expected.ravel(), rtol=tolerance, atol=floor))
+    # No right answer is NaN, but a declared mistake may be.
+    return np.allclose(given.ravel(), expected.ravel(), tolerance, floor, equal_nan=True)
 
 
 def pattern(given: np.ndarray, expected: np.ndarray, tolerance: float) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -26,6 +26,7 @@ NO_PRIOR = replace(Prior.vague(), p=Beta(0, 0))
 LOG_RANGE = 340.0
 # The failures that the default prior of a rate is worth.
 DEFAULT_WORTH = 0.5
+_DEFAULT_DECAY = 0.1
 DEFAULT_SHARE_PRIOR = Beta(1, 1)
 
 Found = TypeVar("Found")
@@ -57,6 +58,7 @@ def completed(prior: Prior | None, model: Mixture, data: LifeData) -> Prior:
     """
     prior = Prior() if prior is None else prior
     require_prior(prior)
+    prior = _unscaled(prior, model)
     if all(getattr(prior, name) is not None for name in model.parameters):
         return prior
     check_time_unit(model, data)
@@ -75,17 +77,27 @@ def completed(prior: Prior | None, model: Mixture, data: LifeData) -> Prior:
             if not abs(scale.log_rate(rate_time, np.log(50))) < 1e4 and not scale.scale_free:
                 # As for an inverse Chen below time 1: a rate to match would not fit a double.
                 rate_time = 1.0
-            defaults[f"rate{kind + 1}"] = ScaledGamma(worth, 0.1, rate_time)
+            defaults[f"rate{kind + 1}"] = ScaledGamma(worth, _DEFAULT_DECAY, rate_time)
             defaults[f"shape{kind + 1}"] = Gamma(1, 0.1 * time**scale.shape_power)
         else:
-            defaults[f"rate{kind + 1}"] = Gamma(worth, default_decay(family, rate_time))
+            defaults[f"rate{kind + 1}"] = Gamma(worth, scaled_decay(family, rate_time))
     return Prior(**(defaults | prior._given()))  # type: ignore[arg-type]
 
 
-def default_decay(family: Family, time: Values) -> Values:
-    """The rate of the default Gamma prior on a rate whose shape is known."""
+def _unscaled(prior: Prior, model: Mixture) -> Prior:
+    """Once the shape is known, a `ScaledGamma` is a plain Gamma."""
+    for name, family in zip(("rate1", "rate2"), model.families, strict=True):
+        part = getattr(prior, name)
+        if isinstance(part, ScaledGamma) and not family.estimates_shape:
+            plain: Any = Gamma(part.shape, scaled_decay(family, part.time, part.rate))
+            prior = replace(prior, **{name: plain})
+    return prior
+
+
+def scaled_decay(family: Family, time: Values, decay: float = _DEFAULT_DECAY) -> Values:
+    """The rate of a Gamma prior that has the rate `decay` in units of `time`, for a known shape."""
     log_rate = units(family.formulas).log_rate(time, family._log_shape)
-    return 0.1 * np.exp(-np.clip(log_rate, -600, 600))
+    return decay * np.exp(-np.clip(log_rate, -600, 600))
 
 
 def check_time_unit(model: Mixture, data: LifeData) -> None:

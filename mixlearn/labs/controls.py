@@ -167,6 +167,12 @@ class Slider(Control):
             self.widget.index = stops.index(nearest)
 
 
+def around(name: str, label: str, value: float, factor: float, **options: Any) -> Slider:
+    """A log slider from about `value / factor` to about `value * factor`, for any time unit."""
+    low, high = (significant(end, 1) for end in (value / factor, value * factor))
+    return Slider(name, label, value, low, high, log=True, **options)
+
+
 def _short(number: float) -> str:
     return f"{number:.5g}".replace("-", "−") if isinstance(number, float) else f"{number:,}"
 

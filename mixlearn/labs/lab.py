@@ -192,7 +192,7 @@ class Lab(widgets.VBox):
     def _assign(self, values: Mapping[str, Any]) -> None:
         """Set all of the values or, if one is refused, none."""
         before = self.values
-        for name in values.keys() - before.keys():
+        if name := min(values.keys() - before.keys(), default=""):
             raise MixlearnError(
                 f"This lab has no control named {name!r}. It has {', '.join(before)}."
             )

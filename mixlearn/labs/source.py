@@ -24,9 +24,8 @@ def script(body: str, objects: Mapping[str, object]) -> str:
     if own:
         symbols = 'x, rate, shape = sympy.symbols("x rate shape", positive=True)'
         lines = [symbols, *(_definition(family, name) for family, name in own.items()), *lines]
-    imports = ["import numpy as np"] * ("np." in body) + ["import sympy"] * bool(own)
-    if any("ScaledGamma(" in line for line in lines):
-        imports.append("from mixlearn.model.priors import ScaledGamma")
+    needed = {"import numpy as np": "np." in body, "import sympy": own}
+    imports = [line for line, used in needed.items() if used]
     parts = [*imports, "import mixlearn as ml"], lines, [body]
     return "\n\n".join("\n".join(part) for part in parts if part) + "\n"
 
@@ -58,10 +57,10 @@ def _expression(value: object, own: dict[Any, str]) -> str:
         case list():
             return "[" + ", ".join(_expression(item, own) for item in value) + "]"
         case tuple():
-            return f"({_expression(list(value), own)[1:-1]}{',' * (len(value) == 1)})"
+            return f"({_expression(list(value), own)[1:-1]}{',' if len(value) == 1 else ''})"
         case str():
             return repr(value)
-    return re.sub(r"\b(?!ScaledGamma)[A-Z]\w*(?=[(.])", r"ml.\g<0>", repr(value))
+    return re.sub(r"\b[A-Z]\w*(?=[(.])", r"ml.\g<0>", repr(value))
 
 
 def _data(data: ml.LifeData) -> str:
@@ -95,5 +94,5 @@ def _definition(family: Any, name: str) -> str:
     formulas = family.formulas
     text = _ExactPrinter().doprint(formulas.expression)
     text = re.sub(r"\b(?!(?:x|rate|shape|True|False)\b)[A-Za-z]\w*", r"sympy.\g<0>", text)
-    symbols = "time=x, rate=rate" + ", shape=shape" * formulas.has_shape
+    symbols = "time=x, rate=rate" + (", shape=shape" if formulas.has_shape else "")
     return f"{name} = ml.family({family.name!r}, {formulas.side}={text}, {symbols})"

@@ -95,7 +95,7 @@ class Life(ABC):
             brentq(lambda time: self._slope(np.asarray(time)), *times[row : row + 2], xtol=1e-300)
             for row in np.flatnonzero((slopes[:-1] > 0) & (slopes[1:] < 0))
         ]
-        return tuple([0.0] * bool(slopes[0] < 0) + peaks)
+        return (0.0, *peaks) if slopes[0] < 0 else tuple(peaks)
 
     def sample(self, n: int, *, rng: Any = None) -> Array:
         """`n` independent lives."""

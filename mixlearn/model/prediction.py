@@ -25,8 +25,7 @@ def checked_order(s: object, m: object) -> tuple[int, int]:
     s, m = whole(s, "s"), whole(m, "m")
     if s > m:
         raise MixlearnError(
-            f"s = {s} is more than m = {m}: among {m} units there is no failure number {s}. "
-            "Lower s or raise m."
+            f"There is no failure {s:,} among {m:,} units: s cannot exceed m. Lower s or raise m."
         )
     return s, m
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from mixlearn.arrays import Array, Values, numbers, plain
 from mixlearn.display import html_table
-from mixlearn.errors import MixlearnError, real, require
+from mixlearn.errors import MixlearnError, positive, real, require
 from mixlearn.symbolic.kernels import Kernel, beta_kernel, gamma_kernel
 
 
@@ -84,11 +84,20 @@ class ScaledGamma(_TwoNumbers):
 
     The rate, divided by the one that makes `time` a typical life, is Gamma(shape, rate). For a
     Weibull that ratio is rate·time^shape.
+
+    >>> import mixlearn as ml
+    >>> model = ml.Mixture(ml.Weibull(), ml.Exponential())
+    >>> ml.posterior(model, ml.datasets.load("air_conditioning")).prior.rate1
+    ScaledGamma(0.5, 0.1, 2.042)
     """
 
     shape: float
     rate: float
     time: float
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        positive(self.time, "The ScaledGamma prior's time")
 
     def __str__(self) -> str:
         return f"{Gamma(self.shape, self.rate)} with time in units of {self.time:.4g}"

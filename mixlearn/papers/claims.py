@@ -15,6 +15,14 @@ Result: TypeAlias = tuple[Cell, Recomputed]
 Pair: TypeAlias = tuple[Result, Result]
 """The figure that is claimed to be smaller, then the larger."""
 
+# By whether any comparison is clearly for the claim, and whether any is clearly against it.
+_VERDICTS = {
+    (True, False): "holds",
+    (False, True): "fails",
+    (True, True): "in part",
+    (False, False): "undecided",
+}
+
 
 def judge(claim: Mapping[str, Any], results: Sequence[Result]) -> dict[str, Any]:
     """Count the comparisons that go the claimed way, in print and recomputed."""
@@ -33,9 +41,7 @@ def judge(claim: Mapping[str, Any], results: Sequence[Result]) -> dict[str, Any]
         "recomputed": sum(small.value < large.value for (_, small), (_, large) in pairs),
         "clearly_for": clearly_for,
         "clearly_against": clearly_against,
-        "verdict": [["undecided", "fails"], ["holds", "in part"]][clearly_for > 0][
-            clearly_against > 0
-        ],
+        "verdict": _VERDICTS[clearly_for > 0, clearly_against > 0],
         "assumed": any(cell.assumed for pair in pairs for cell, _ in pair),
     }
 

@@ -3,18 +3,18 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Executor
-from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from mixlearn.errors import generator, require, whole
+from mixlearn.errors import generator, whole
 from mixlearn.papers import claims, examples, simulations, verdicts
 from mixlearn.papers.claims import Result
 from mixlearn.papers.design import GARBLED, PAPERS, Cell, load
+from mixlearn.studies.progress import progress_bar
 
-_QUIET_SECONDS = 2
+_BAR = "{l_bar}{bar}| {elapsed}<{remaining}"
 _WIDE = 2
 """A range that reaches this factor beyond our figure makes a weak check."""
 
@@ -27,7 +27,7 @@ def compare(
     assume: Mapping[str, float] | None = None,
     rng: Any = 1,
     executor: Executor | None = None,
-    progress: bool = True,
+    progress: bool | None = None,
 ) -> pd.DataFrame:
     """Recompute one table of a paper. Each printed figure gets a row, with a verdict.
 
@@ -45,10 +45,8 @@ def compare(
         Of our study; by default the paper's 1000. Fewer are quicker, and widen the ranges.
     assume
         Other values for the settings that the paper omits, such as `{"T": 2}`.
-    rng, executor
+    rng, executor, progress
         As for `study`. A study is kept for the other tables that use it.
-    progress
-        Whether long work shows a bar.
 
     Examples
     --------
@@ -81,7 +79,7 @@ def conclusions(
     replications: int | None = None,
     rng: Any = 1,
     executor: Executor | None = None,
-    progress: bool = True,
+    progress: bool | None = None,
 ) -> pd.DataFrame:
     """Test what a paper concludes from its tables. The options are those of `compare`.
 
@@ -159,26 +157,12 @@ def _results(
     assume: Mapping[str, float] | None,
     seed: int,
     executor: Executor | None,
-    progress: bool,
+    progress: bool | None,
 ) -> list[Result]:
-    require(progress, bool, "progress", "True or False")
-    with _bar(f"{paper}, Table {table}", progress and load(paper).table(table).simulated) as show:
+    with progress_bar(progress, 1, desc=f"{paper}, Table {table}", bar_format=_BAR) as show:
         for done, results in stages(paper, table, replications, assume, seed, executor):  # noqa: B007
             show(done)
     return results
-
-
-@contextmanager
-def _bar(title: str, wanted: bool) -> Iterator[Any]:
-    if not wanted:
-        yield lambda done: None
-        return
-    # In a notebook this imports ipywidgets, which a table without simulation has no use for.
-    from tqdm.auto import tqdm
-
-    layout = "{l_bar}{bar}| {elapsed}<{remaining}"
-    with tqdm(desc=title, total=1, bar_format=layout, leave=False, delay=_QUIET_SECONDS) as bar:
-        yield lambda done: bar.update(done - bar.n)
 
 
 def _seed(rng: Any) -> int:
@@ -196,7 +180,7 @@ def frame(results: Sequence[Result]) -> pd.DataFrame:
 
 def _row(cell: Cell, ours: verdicts.Recomputed) -> dict[str, Any]:
     low, high = verdicts.agreement(cell, ours)
-    weak = ["The range is wide, so this is a weak check."] * (ours.high > _WIDE * ours.value)
+    weak = "The range is wide, so this is a weak check." if ours.high > _WIDE * ours.value else ""
     labels = dict(cell.labels)
     if labels.get("n") in (GARBLED, ""):
         labels["n"] = cell.setting["n"] or math.nan
@@ -211,7 +195,7 @@ def _row(cell: Cell, ours: verdicts.Recomputed) -> dict[str, Any]:
         "gap": verdicts.gap(cell, ours),
         "verdict": verdicts.verdict(cell, ours),
         "as_printed": cell.text,
-        "note": " ".join(filter(None, [*cell.assumed, ours.note, *weak])),
+        "note": " ".join(filter(None, [*cell.assumed, ours.note, weak])),
     }
 
 

@@ -24,15 +24,15 @@ from mixlearn.model.priors import Beta, Gamma, Prior, require_prior
 from mixlearn.papers.quadrature import Rule
 from mixlearn.papers.summation import DOUBLES, Indices, Long, index_values, require_few
 from mixlearn.symbolic import symbols
-from mixlearn.symbolic.checks import write_out
 from mixlearn.symbolic.derivations.moments import expectation
 from mixlearn.symbolic.derivations.notation import K, T, c, d, psi1, psi2, theta, v, w, weight, x
 from mixlearn.symbolic.derivations.posterior import derive_posterior
 from mixlearn.symbolic.derivations.series import M, derive_prediction_series, expansion_for, n1, n2
 from mixlearn.symbolic.derivations.sheet import Kind, Pair, Sheet
 from mixlearn.symbolic.kernels import beta_kernel
+from mixlearn.symbolic.rewriting import write_out
 
-__all__ = ["Series", "estimate", "survival"]
+__all__ = ["estimate", "survival"]
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -120,9 +120,8 @@ def recompute(cell: Cell, outcomes: Outcomes, theirs: int) -> Recomputed:
         return Recomputed(note=f"It exists in none of the replications. {reason}")
     if used == 1:
         raise MixlearnError(f"Only one replication has an answer, so ask for more. {reason}")
-    note = f"{counted(values.size - used, 'replication')} left out. {reason}" * bool(
-        used < values.size
-    )
+    missing = values.size - used
+    note = f"{counted(missing, 'replication')} left out. {reason}" if missing else ""
     return averaged(values, theirs, share=cell.quantity == "coverage", note=note)
 
 

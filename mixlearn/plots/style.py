@@ -8,6 +8,30 @@ from typing import Any, TypeAlias
 
 from matplotlib.rcsetup import cycler
 
+__all__ = [
+    "BLUE",
+    "ESTIMATE",
+    "FAILURE",
+    "GREEN",
+    "GREY",
+    "GUIDE",
+    "INK",
+    "KIND",
+    "MIXTURE",
+    "MLE",
+    "ORANGE",
+    "PINK",
+    "POSTERIOR",
+    "PRIOR",
+    "PURPLE",
+    "SERIES",
+    "SKY",
+    "SURVIVOR",
+    "TRUTH",
+    "VERMILION",
+    "band",
+]
+
 Style: TypeAlias = dict[str, Any]
 
 BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
@@ -60,5 +84,10 @@ RC: dict[Any, Any] = {
 
 
 def band(line: Style, alpha: float = 0.2) -> Style:
-    """The shading that goes with a line: `ax.fill_between(x, a, b, **style.band(style.PRIOR))`."""
+    """The shading that goes with a line, for `ax.fill_between`.
+
+    >>> import mixlearn as ml
+    >>> ml.plots.style.band(ml.plots.style.PRIOR)
+    {'color': '#767676', 'alpha': 0.2, 'linewidth': 0}
+    """
     return {"color": line["color"], "alpha": alpha, "linewidth": 0}

@@ -1,6 +1,6 @@
 """Monte Carlo studies: how estimates and intervals behave over many simulated tests."""
 
 from mixlearn.studies.results import Study, Sweep
-from mixlearn.studies.running import stages, study
+from mixlearn.studies.running import stages
 
-__all__ = ["Study", "Sweep", "stages", "study"]
+__all__ = ["Study", "Sweep", "stages"]

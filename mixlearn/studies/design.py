@@ -107,7 +107,8 @@ def designed(
                 records += [Record(quantity, name, what, loss) for loss in losses]
             records += [Record(quantity, name, kind) for kind in kinds if kind in _BAYESIAN]
     for quantity in _orders(model.at(**truth), predict):
-        records += [Record(quantity, MLE, "plug-in")] * mle
+        if mle:
+            records.append(Record(quantity, MLE, "plug-in"))
         records += [Record(quantity, name, "prediction") for name in priors]
     if not records:
         raise MixlearnError("There is nothing to study. Ask for the MLE, or a prior and a loss.")

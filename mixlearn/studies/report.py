@@ -21,7 +21,7 @@ def with_error(row: Row, name: str) -> str:
 
 def _entry(row: Row, name: str) -> object:
     if name in _WITH_ERROR:
-        return with_error(row, name) + " (!)" * bool(name == "mse" and row["warning"])
+        return with_error(row, name) + (" (!)" if name == "mse" and row["warning"] else "")
     value = row[name]
     return (
         "—" if value is None else f"{value:.3g}" if name in ("bias", "variance", "risk") else value
@@ -45,7 +45,7 @@ def refusal_notes(refusals: list[Row]) -> list[str]:
         results.setdefault((_place(row), row["count"], row["reason"]), {})[row["result"]] = None
     notes = []
     for (place, count, reason), (first, *others) in results.items():
-        which = "; ".join(filter(None, [place, first, f"{len(others)} more" * bool(others)]))
+        which = "; ".join(filter(None, [place, first, f"{len(others)} more" if others else ""]))
         notes.append(f"{counted(count, 'replication')} left out ({which}). {reason}")
     return notes
 

@@ -22,7 +22,7 @@ def varied(design: Design, settings: Mapping[str, Any]) -> Iterator[tuple[dict[s
     choices = {name: listed(values) for name, values in settings.items()}
     if not choices or not all(choices.values()):
         raise MixlearnError("Give a setting and some values to sweep, as in n=[20, 40, 60].")
-    for name in _TAKEN & set(settings):
+    if name := min(_TAKEN & set(settings), default=""):
         raise MixlearnError(f"The tables have a column {name!r}. Give that setting another name.")
     for values in itertools.product(*choices.values()):
         point = dict(zip(choices, values, strict=True))
@@ -46,7 +46,7 @@ def _design_at(design: Design, settings: Mapping[str, Any], point: dict[str, Any
             truth[name] = value
         else:
             arguments[name] = value
-    for name in arguments.keys() - vars(scheme).keys():
+    if name := min(arguments.keys() - vars(scheme).keys(), default=""):
         raise MixlearnError(
             f"There is no setting {name!r}. Sweep over {', '.join([*vars(scheme), *truth])}, or "
             f"map values to priors or schemes: {name}={{1: prior, 2: another}}."

@@ -68,7 +68,8 @@ def accuracy(estimates: Array, risks: Array | None, truth: float) -> Row:
 
 def _carried_by_few(squares: Array) -> str:
     if len(squares) < _FEW:
-        return f"{'only ' * bool(len(squares))}{counted(len(squares), 'replication')} used"
+        used = f"{counted(len(squares), 'replication')} used"
+        return f"only {used}" if len(squares) else used
     worst, total = math.ceil(_WORST * len(squares)), squares.sum()
     if math.isinf(total):
         return "the MSE is beyond a computer's numbers"

@@ -9,7 +9,8 @@ import sympy as sp
 
 from mixlearn.display import html_text
 from mixlearn.errors import MixlearnError, require
-from mixlearn.symbolic.checks import Check, Verdict, formula, write_out
+from mixlearn.symbolic.checks import Check, Verdict, formula
+from mixlearn.symbolic.rewriting import write_out
 from mixlearn.symbolic.typeset import LETTERS, latex, pieces
 
 DEFINITION = Verdict("definition", "Definition: nothing to check.")
@@ -93,9 +94,7 @@ class Step:
             for part in (f"{label} {self.relation} {first}", *(f"{{}} {o}" for o in others))
         )
         name = f"<code>{escape(self.name)}</code> " if self.name else ""
-        sentence = f'<div style="margin-top:0.9em">{escape(self.sentence)}</div>' * bool(
-            self.sentence
-        )
+        sentence = _block(escape(self.sentence), "margin-top:0.9em")
         if self.test is None:
             note = (
                 f'<span style="{SMALL};margin-left:2em;white-space:nowrap">{name}definition</span>'
@@ -196,9 +195,7 @@ class Derivation:
         return "\n".join(filter(None, (self.title, self.introduction, *map(repr, self.steps))))
 
     def _repr_html_(self) -> str:
-        title = f'<div style="font-size:1.1em"><b>{html_text(self.title)}</b></div>' * bool(
-            self.title
-        )
+        title = _block(html_text(self.title), "font-size:1.1em;font-weight:bold")
         steps = "".join(step._html() for step in self.steps)
         return _page(f"{title}<div>{escape(self.introduction)}</div>{steps}{self._key()}")
 
@@ -207,7 +204,7 @@ class Derivation:
         used = {s.name for step in self.steps for s in step.expression.atoms(sp.Symbol)}
         renamed = sorted(name for name in used if name.rstrip("12") in LETTERS)
         key = ", ".join(rf"\({latex(sp.Symbol(n))}\) is <code>{n}</code>" for n in renamed)
-        return f'<div style="{SMALL};margin-top:0.8em">In Python, {key}.</div>' * bool(key)
+        return _block(key and f"In Python, {key}.", f"{SMALL};margin-top:0.8em")
 
 
 def definitions(steps: Iterable[Step]) -> dict[sp.Expr, sp.Expr]:
@@ -216,6 +213,10 @@ def definitions(steps: Iterable[Step]) -> dict[sp.Expr, sp.Expr]:
     return {step.label: step.expression for step in named}
 
 
+def _block(content: str, style: str) -> str:
+    return f'<div style="{style}">{content}</div>' if content else ""
+
+
 def _page(content: str) -> str:
     style = "max-width:750px;border-left:3px solid rgba(128,128,128,0.4);padding:0 0 0.3em 0.9em"
-    return f'<div style="{style}">{content}</div>'
+    return _block(content, style)

@@ -106,7 +106,7 @@ class _Printer(LatexPrinter):
     def _print_Mul(self, product: sp.Expr) -> str:
         coefficient, rest = product.as_coeff_Mul()
         top, bottom = abs(coefficient).as_numer_denom()
-        above, below = [top] * (top != 1), [bottom] * (bottom != 1)
+        above, below = ([] if number == 1 else [number] for number in (top, bottom))
         for factor in sp.Mul.make_args(rest):
             (below if self._divides(factor) else above).append(factor)
         below = [f if f.is_Integer else sp.Pow(f.base, -f.exp) for f in below]

@@ -181,3 +181,15 @@ def test_the_papers_sampler_collapses_on_its_own_example_and_says_so():
             for seed in range(21)
         ]
     assert np.median([post.effective_size for post in sizes]) < 4
+
+
+@pytest.mark.parametrize("method", ["split", "grid"])
+def test_a_scaled_prior_keeps_its_time_unit_once_the_shape_is_known(method):
+    data = ml.datasets.load("air_conditioning")
+    model = ml.Mixture(ml.Weibull(shape=2), ml.Exponential())
+    scaled, plain = (
+        ml.posterior(model, data, ml.Prior(rate1=belief), method=method)
+        for belief in (ml.ScaledGamma(2, 1.5, 3), ml.Gamma(2, 1.5 * 3**2))
+    )
+    assert scaled.estimate("rate1") == pytest.approx(plain.estimate("rate1"), rel=1e-9)
+    assert scaled.log_evidence() == pytest.approx(plain.log_evidence(), rel=1e-9)

@@ -83,7 +83,7 @@ def test_a_bound_beyond_any_double_is_refused():
 @pytest.mark.parametrize(
     ("call", "reason"),
     [
-        (lambda post: post.predict(s=9, m=8), "s = 9 is more than m = 8"),
+        (lambda post: post.predict(s=9, m=8), "no failure 9 among 8"),
         (lambda post: post.predict(s=0, m=8), "s must be a whole number"),
         (lambda post: post.predict(s=1, m=2).interval(95), "between 0 and 1"),
         (lambda post: post.estimate("alpha"), "rate1, rate2, p"),

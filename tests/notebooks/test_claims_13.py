@@ -31,7 +31,7 @@ def test_the_file(data):
 
 
 def test_the_report_finds_the_truth(report):
-    rows = {row.quantity.key: row for row in report.estimates + report.forecasts}
+    rows = {row.quantity.key: row for row in report._estimates + report._forecasts}
     for key, value in TRUTH.items():
         assert all(low < value < high for _, low, high in (rows[key].mle, rows[key].posterior))
     assert np.round(rows["reliability"].posterior, 2).tolist() == [0.73, 0.66, 0.8]
@@ -84,7 +84,7 @@ def test_the_lab(data):
 
 def test_without_labels_the_seals_life_is_less_sure(data, report):
     def width(report, key):
-        return next(np.ptp(row.posterior) for row in report.estimates if row.quantity.key == key)
+        return next(np.ptp(row.posterior) for row in report._estimates if row.quantity.key == key)
 
     blind = ml.diagnostics.report(MODEL, data.without_labels())
     assert 1.25 < width(blind, "median1") / width(report, "median2") < 1.42

@@ -209,7 +209,7 @@ def test_tables_of_one_design_share_their_studies(monkeypatch):
 
 
 def test_long_work_shows_progress_unless_told_not_to(monkeypatch, capsys):
-    monkeypatch.setattr(comparison, "_QUIET_SECONDS", 0)
+    monkeypatch.setattr("mixlearn.studies.progress._QUIET_SECONDS", 0)
     ml.papers.compare(GOMPERTZ, 1, replications=30, progress=False)
     assert capsys.readouterr().err == ""
     ml.papers.compare(GOMPERTZ, 1, replications=30)

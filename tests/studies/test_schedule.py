@@ -9,7 +9,7 @@ import sympy
 from pandas.testing import assert_frame_equal
 
 import mixlearn as ml
-from mixlearn.studies import schedule, stages
+from mixlearn.studies import stages
 from mixlearn.studies.samples import uniforms
 from tests.studies.designs import PUMPS
 
@@ -76,6 +76,6 @@ def test_leaving_the_stages_cancels_what_is_queued():
     [(True, 1e9, True), (None, 1e9, False), (None, -1, True), (False, -1, False)],
 )
 def test_a_bar_for_long_work_only(progress, quiet, shown, capsys, monkeypatch):
-    monkeypatch.setattr(schedule, "_QUIET_SECONDS", quiet)
+    monkeypatch.setattr("mixlearn.studies.progress._QUIET_SECONDS", quiet)
     ml.study(*PUMPS, ml.Complete(5), mle=False, replications=2000, progress=progress)
     assert ("/2000" in capsys.readouterr().err) == shown

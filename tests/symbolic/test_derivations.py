@@ -12,8 +12,8 @@ import mixlearn as ml
 from mixlearn import derive
 from mixlearn.model.families import BUILT_IN
 from mixlearn.symbolic import mixture
-from mixlearn.symbolic.checks import unroll
 from mixlearn.symbolic.derivations.notation import rate, shape, x
+from mixlearn.symbolic.rewriting import unroll
 
 S = derive.symbols
 LogLogistic = ml.family(

@@ -23,6 +23,15 @@ class ReadError(MixlearnError):
         where only a change to the file will do.
     row
         The first row at fault, as a spreadsheet numbers it, or None.
+
+    Examples
+    --------
+    >>> import mixlearn as ml
+    >>> try:
+    ...     ml.read(b"time,censor\\n12.5,0\\n30,1\\n")
+    ... except ml.ReadError as error:
+    ...     print(error.option, error.choices, error.row)
+    failed ('0', '1') 2
     """
 
     def __init__(
@@ -46,7 +55,7 @@ class ReadError(MixlearnError):
     def __str__(self) -> str:
         return self._with_remedy(lambda option, choice: f"{option}={shown(choice)}")
 
-    def for_command_line(self) -> str:
+    def _for_command_line(self) -> str:
         """The message with its option spelt as a flag."""
 
         def spell(option: str, choice: str) -> str:

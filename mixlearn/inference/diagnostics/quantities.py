@@ -45,6 +45,16 @@ class Quantity(NamedTuple):
         return self.key not in ("b10", "reliability", "prediction")
 
 
+class Row(NamedTuple):
+    """A string stands for what does not exist, and says why."""
+
+    quantity: Quantity
+    mle: Figures | str
+    posterior: Figures | str
+    mean: float | str | None
+    """None for a life or a forecast, whose posterior mean is not sought."""
+
+
 def reason(refusal: MixlearnError) -> str:
     """A refusal without its pointer to the posterior, which a report shows anyway."""
     return str(refusal).partition(" A posterior under a proper prior")[0]

@@ -4,16 +4,15 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple, TypeVar
-
-import numpy as np
+from typing import TYPE_CHECKING, TypeVar
 
 from mixlearn.data.lifedata import LifeData
 from mixlearn.display import html_table, html_text, text_table
 from mixlearn.errors import MixlearnError, fraction, positive
 from mixlearn.inference.diagnostics import quantities
+from mixlearn.inference.diagnostics.cautions import COMPETING_RISKS, doubts, gaps
 from mixlearn.inference.diagnostics.observed import last_time
-from mixlearn.inference.diagnostics.quantities import Figures, Quantity, Result
+from mixlearn.inference.diagnostics.quantities import Figures, Quantity, Result, Row
 from mixlearn.inference.diagnostics.ranking import family_name
 from mixlearn.inference.diagnostics.replicates import Check, predictive_check
 from mixlearn.inference.mle import Fit, mle
@@ -28,12 +27,6 @@ if TYPE_CHECKING:
 
 Value = TypeVar("Value")
 
-COMPETING_RISKS = (
-    "A mixture takes each unit to be of one kind from the start, open to one failure mode only. "
-    "If every unit can fail in either way, the modes are competing risks. The overall reliability "
-    "may still fit, but a share is then only the fraction that would end in that mode, and a "
-    "kind's life does not tell you what removing the other mode would gain."
-)
 FORECAST_KEY = (
     "B10 is the age by which 10% fail. For the coming failure, the MLE's interval takes the "
     "estimates as true; the posterior's allows for their uncertainty."
@@ -84,16 +77,6 @@ def attempt(compute: Callable[..., Value], *arguments: object) -> Value | str:
         return quantities.reason(refusal)
 
 
-class Row(NamedTuple):
-    """A string stands for what does not exist, and says why."""
-
-    quantity: Quantity
-    mle: Figures | str
-    posterior: Figures | str
-    mean: float | str | None
-    """None for a life or a forecast, whose posterior mean is not sought."""
-
-
 @dataclass(frozen=True, eq=False, repr=False)
 class Report:
     """Made by `report`. `mle` and `posterior` are each a result, or the reason there is none."""
@@ -110,7 +93,7 @@ class Report:
             raise MixlearnError(" ".join(dict.fromkeys([self.mle, self.posterior])))
 
     @property
-    def result(self) -> Result:
+    def _result(self) -> Result:
         """The posterior if there is one, or else the fit."""
         return self._results[0]
 
@@ -119,11 +102,11 @@ class Report:
         return [result for result in (self.posterior, self.mle) if not isinstance(result, str)]
 
     @cached_property
-    def estimates(self) -> list[Row]:
-        return list(map(self._row, quantities.of_kinds(self.result.model, self.result.data)))
+    def _estimates(self) -> list[Row]:
+        return list(map(self._row, quantities.of_kinds(self._result.model, self._result.data)))
 
     @cached_property
-    def forecasts(self) -> list[Row]:
+    def _forecasts(self) -> list[Row]:
         return list(map(self._row, quantities.of_new_units(self.time, self.s, self.m)))
 
     @cached_property
@@ -159,7 +142,7 @@ class Report:
         numeric = ["mle", "mle_low", "mle_high"]
         numeric += [f"posterior_{name}" for name in ("median", "low", "high", "mean")]
         columns = ["of", "quantity", *numeric, "level", "note"]
-        table = pd.DataFrame(map(record, self.estimates + self.forecasts), columns=columns)
+        table = pd.DataFrame(map(record, self._estimates + self._forecasts), columns=columns)
         return table.astype(dict.fromkeys(numeric, "Float64"))
 
     def file(self, form: str = "csv") -> bytes:
@@ -168,22 +151,22 @@ class Report:
 
         from mixlearn.data.export import table_bytes
 
-        data, check = self.result.data, self.check
+        data, check = self._result.data, self.check
         counts = "; ".join(f"{what}: {count}" for what, count, _ in data._overview()[1])
         remarks = {
             "data": [f"{counts}. {data.note}".strip()],
             "model": self.description(),
             "check": [check if isinstance(check, str) else check.verdict],
-            "caution": [*self.cautions(self.estimates + self.forecasts), COMPETING_RISKS],
+            "caution": [*self._cautions(self._estimates + self._forecasts), COMPETING_RISKS],
         }
         notes = [{"quantity": key, "note": text} for key in remarks for text in remarks[key]]
         return table_bytes(pd.concat([self.table(), pd.DataFrame(notes)], ignore_index=True), form)
 
     def _label(self, quantity: Quantity) -> str:
-        unit = self.result.data.unit
-        return quantity.label + f" ({unit})" * bool(unit and quantity.is_time)
+        unit = self._result.data.unit
+        return f"{quantity.label} ({unit})" if unit and quantity.is_time else quantity.label
 
-    def shown(
+    def _shown(
         self, rows: Sequence[Row], indent: str | None = "  "
     ) -> tuple[list[str], list[list[str]]]:
         """A header and rounded cells, for reading. With no `indent`, every row names its kind."""
@@ -191,7 +174,7 @@ class Report:
         def heading(quantity: Quantity) -> str:
             if indent is None or quantity.key in ("p", "1-p"):
                 return f"{quantity.of}: {self._label(quantity)}"
-            return indent * quantity.of_a_kind + self._label(quantity)
+            return (indent if quantity.of_a_kind else "") + self._label(quantity)
 
         def cells(figures: Figures | str, digits: int) -> list[str]:
             if isinstance(figures, str):
@@ -216,53 +199,14 @@ class Report:
         width = 6 if any(row.mean for row in rows) else 5
         return header[:width], [line[:width] for line in lines]
 
-    def cautions(self, rows: Sequence[Row]) -> list[str]:
+    def _cautions(self, rows: Sequence[Row]) -> list[str]:
         """Why a figure is missing, and which of those that are there deserve doubt."""
         refused = [result for result in (self.mle, self.posterior) if isinstance(result, str)]
-        gaps = [
-            f"{row.quantity.of}, {row.quantity.label}, {method}: {part}"
-            for row in rows
-            for method, part in zip(("MLE", "posterior", "posterior mean"), row[1:], strict=True)
-            if isinstance(part, str) and part not in refused
-        ]
-        end = last_time(self.result.data)
-        beyond = [
-            f"{row.quantity.label} of {row.quantity.of}"
-            if row.quantity.of_a_kind
-            else row.quantity.label
-            for row in rows
-            if self._reach(row) > end
-        ]
-        opening = (
-            f"Beyond the end of the record at {end:g}, and so resting on the assumed families: "
-        )
-        # The two methods word the same caution alike, up to its figures.
-        notes = {
-            note.partition(":")[0]: note for result in self._results[::-1] for note in result.notes
-        }
-        far = [f"{opening}{'; '.join(beyond)}."] * bool(beyond)
-        return [*refused, *gaps, *notes.values(), *self._overconfidence(), *far]
-
-    def _overconfidence(self) -> list[str]:
-        if isinstance(self.mle, str) or isinstance(self.posterior, str):
-            return []
-        local, overall = (np.ptp(result.interval("p")) for result in (self.mle, self.posterior))
-        caution = (
-            "The MLE's interval for p is less than half as wide as the posterior's. It sees only "
-            "the top of the likelihood's peak, so its intervals may all be too narrow here."
-        )
-        return [caution] * bool(2 * local < overall)
-
-    def _reach(self, row: Row) -> float:
-        """The latest age that a row's estimates speak of."""
-        if row.quantity.key == "reliability":
-            return self.time
-        middles = [part[0] for part in (row.mle, row.posterior) if not isinstance(part, str)]
-        return max(middles, default=0.0) * row.quantity.is_time
+        return [*refused, *gaps(rows, refused), *doubts(self._results, rows, self.time)]
 
     def description(self) -> list[str]:
         """The model, the prior and the methods, a sentence or a formula each."""
-        model, data = self.result.model, self.result.data
+        model, data = self._result.model, self._result.data
         lines = [
             "{} is {}: {} = {}".format(
                 data.kind(number).replace("k", "K", 1),
@@ -283,14 +227,14 @@ class Report:
         return lines
 
     def __repr__(self) -> str:
-        rows = self.estimates + self.forecasts
-        parts = self.description(), [text_table(*self.shown(rows))], self.cautions(rows)
+        rows = self._estimates + self._forecasts
+        parts = self.description(), [text_table(*self._shown(rows))], self._cautions(rows)
         return "\n\n".join("\n".join(part) for part in parts if part)
 
     def _repr_html_(self) -> str:
-        rows = self.estimates + self.forecasts
-        remarks = [*self.cautions(rows), *self.description()]
-        return html_table(*self.shown(rows, indent=None)) + "".join(
+        rows = self._estimates + self._forecasts
+        remarks = [*self._cautions(rows), *self.description()]
+        return html_table(*self._shown(rows, indent=None)) + "".join(
             f"<div>{html_text(remark)}</div>" for remark in remarks
         )
 

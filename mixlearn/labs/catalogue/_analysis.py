@@ -8,8 +8,8 @@ from pathlib import Path
 import mixlearn as ml
 from mixlearn import plots
 from mixlearn.inference.diagnostics import ranking
+from mixlearn.inference.diagnostics.cautions import COMPETING_RISKS
 from mixlearn.inference.diagnostics.reporting import (
-    COMPETING_RISKS,
     FORECAST_KEY,
     Report,
     attempt,
@@ -55,7 +55,7 @@ class Analysis:
 
     def families(self, v: Settings, view: View) -> Iterator[float]:
         data = self._current(v)
-        view.code(FIT_CODE + RANK_CODE * v.rank, data=data, model=v.model)
+        view.code(FIT_CODE + (RANK_CODE if v.rank else ""), data=data, model=v.model)
         if v.rank:
             pairs = ranking.pairs(data)
             for done, pair in enumerate(pairs):
@@ -90,24 +90,24 @@ class Analysis:
 
     def estimates(self, v: Settings, view: View) -> Iterator[float]:
         report = yield from self._report(v, view)
-        plots.reliability(view.panels()[0], report.result, v.level)
+        plots.reliability(view.panels()[0], report._result, v.level)
         view.caption(f"The fitted reliability and its {v.level:.0%} band, against Kaplan–Meier.")
         # A Weibull's scale says the same as its rate, in a unit that can be read.
         scaled = {
             row.quantity.key.replace("scale", "rate")
-            for row in report.estimates
+            for row in report._estimates
             if row.quantity.label == "scale"
         }
-        rows = [row for row in report.estimates if row.quantity.key not in scaled]
-        view.table(*report.shown(rows, indent="\N{EM SPACE}"))
-        view.note(*report.cautions(rows))
+        rows = [row for row in report._estimates if row.quantity.key not in scaled]
+        view.table(*report._shown(rows, indent="\N{EM SPACE}"))
+        view.note(*report._cautions(rows))
 
     def checks(self, v: Settings, view: View) -> Iterator[float]:
         report = yield from self._report(v, view)
         view.code(CHECK_CODE, **v.pick("data", "model", "prior"))
         incidence = "share of all units failed as each kind, in the data (steps) and in the fit"
         if isinstance(report.check, str) or isinstance(report.posterior, str):
-            plots.incidence(view.panels()[0], report.result)
+            plots.incidence(view.panels()[0], report._result)
             view.caption(f"The {incidence}.")
             view.note(f"There is no predictive check. {report.check}")
         else:
@@ -124,17 +124,17 @@ class Analysis:
             view.say(
                 "The shading is how far each kind's steps could rise with the unlabelled failures."
             )
-        view.note(*report.cautions([]))
+        view.note(*report._cautions([]))
 
     def predict(self, v: Settings, view: View) -> Iterator[float]:
         report = yield from self._report(v, view)
         (ax,) = view.panels()
-        plots.reliability(ax, report.result, v.level, until=report.time)
+        plots.reliability(ax, report._result, v.level, until=report.time)
         ax.axvline(report.time, label="mission time", **style.GUIDE)
         view.caption(f"The reliability of a new unit, with its {v.level:.0%} band.")
-        view.table(*report.shown(report.forecasts))
+        view.table(*report._shown(report._forecasts))
         view.say(FORECAST_KEY)
-        view.note(*report.cautions(report.forecasts))
+        view.note(*report._cautions(report._forecasts))
 
     def save(self, v: Settings, view: View) -> Iterator[float]:
         report = yield from self._report(v, view)
@@ -144,9 +144,9 @@ class Analysis:
             "Download the table (Excel)": (f"{stem}_fit.xlsx", report.file("xlsx")),
         }
         yield 0.8
-        sheet = plots.checks(report.result, v.level).content("png")
+        sheet = plots.checks(report._result, v.level).content("png")
         self._downloads.offer(files | {"Download the figure (PNG)": (f"{stem}_fit.png", sheet)})
-        plots.reliability(view.panels()[0], report.result, v.level)
+        plots.reliability(view.panels()[0], report._result, v.level)
         view.caption("The saved figure has this and the other three checks.")
         view.say(
             "The table has every estimate and prediction at full precision, what was read, the "

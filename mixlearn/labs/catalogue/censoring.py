@@ -84,7 +84,7 @@ def censoring(
 
         view.caption(
             "Left: each unit until it failed or was last seen"
-            + ", then dotted to its hidden failure" * v.reveal
+            + (", then dotted to its hidden failure" if v.reveal else "")
             + ". Right: the true reliability and estimates of it. The test ends at the grey line."
         )
         view.say(_summary(story, stop))
@@ -118,6 +118,6 @@ def _summary(story: Story, stop: float) -> str:
     return (
         f"{counted(len(story.life), 'unit')}, stopped at {stop:.4g}: "
         f"{counted(story.data.failures, 'failure')} ({first.units:,} of kind 1, "
-        f"{second.units:,} of kind 2){f', {withdrawn:,} withdrawn' * bool(withdrawn)} "
+        f"{second.units:,} of kind 2){f', {withdrawn:,} withdrawn' if withdrawn else ''} "
         f"and {surviving:,} surviving."
     )

@@ -75,7 +75,7 @@ def expansion(
             f"its terms as {v.along} alone changes, scaled to a peak of 1."
         )
         view.say(
-            f"{counted(w, 'survivor')} give{'s' * (w == 1)} {counted(w + 1, 'term')}. "
+            f"{counted(w, 'survivor')} give{'s' if w == 1 else ''} {counted(w + 1, 'term')}. "
             f"The largest is k = {shares.argmax():,}. At the trial values, "
             f"ln L = {log_likelihood:.6g}."
         )

@@ -92,7 +92,7 @@ def loss(
         )
         rows = [
             (
-                "▸ " * (one == v.loss) + one.name,
+                f"▸ {one.name}" if one == v.loss else one.name,
                 estimate,
                 risks[one],
                 risk and estimate and view.attempt(belief.expected_loss, v.loss, estimate),

@@ -7,8 +7,8 @@ from typing import Any
 import mixlearn as ml
 from mixlearn.display import cell
 from mixlearn.labs.catalogue._bad_batch import population
-from mixlearn.labs.control_sets import around, model_controls, truth_controls
-from mixlearn.labs.controls import Controls, Settings, Toggle
+from mixlearn.labs.control_sets import model_controls, truth_controls
+from mixlearn.labs.controls import Controls, Settings, Toggle, around
 from mixlearn.labs.lab import Lab
 from mixlearn.labs.view import View
 from mixlearn.plots import style
@@ -41,7 +41,7 @@ def mixture(
     model, truth, typical = population(model, truth)
 
     def update(v: Settings, view: View) -> None:
-        view.code(CODE + COMPETING_CODE * v.competing, **v.pick("model", "truth", "age"))
+        view.code(CODE + (COMPETING_CODE if v.competing else ""), **v.pick("model", "truth", "age"))
         life = v.model.at(**v.truth)
         parts = {"kind 1": life.first, "kind 2": life.second, "mixture": life}
         places = {
@@ -56,8 +56,7 @@ def mixture(
         view.caption(
             "The mixture and its kinds against time. Each kind's density is multiplied by its "
             "share, so that the two add up to the mixture's."
-            + " The time axis is logarithmic."
-            * (panels[0].get_xscale() == "log")
+            + (" The time axis is logarithmic." if panels[0].get_xscale() == "log" else "")
         )
         share = view.attempt(life.kind_probability, v.age, failed=False)
         if share is not None:

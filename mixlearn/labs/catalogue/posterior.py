@@ -81,7 +81,8 @@ def posterior(
 def _summary(data: ml.LifeData, time: float) -> str:
     first, second, unlabelled, _ = data.groups
     kinds = [f"{first.units:,} of {data.kind(1)}", f"{second.units:,} of {data.kind(2)}"]
-    kinds += [f"{unlabelled.units:,} of unknown kind"] * bool(unlabelled.units)
+    if unlabelled.units:
+        kinds.append(f"{unlabelled.units:,} of unknown kind")
     return (
         f"{data.failures:,} of {counted(data.units, 'unit')} had failed by T = {time:g}: "
         f"{', '.join(kinds)}. That leaves {counted(data.survivors, 'survivor')}."

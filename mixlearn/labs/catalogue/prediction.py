@@ -50,7 +50,7 @@ def prediction(
     posterior, mle = lru_cache(1)(ml.posterior), lru_cache(1)(ml.mle)
 
     def update(v: Settings, view: View) -> None:
-        code = CODE + PLUG_IN_CODE * v.plug_in
+        code = CODE + (PLUG_IN_CODE if v.plug_in else "")
         view.code(code, data=data, **v.pick("model", "prior", "time", "s", "m", "level"))
         post = posterior(v.model, v.data, v.prior)
         forecasts = {"Bayesian": post.predict(s=v.s, m=v.m)}

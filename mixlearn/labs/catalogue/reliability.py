@@ -14,7 +14,6 @@ from mixlearn.inference.marginal import Marginal
 from mixlearn.inference.posterior import Posterior
 from mixlearn.labs.catalogue._bad_batch import population
 from mixlearn.labs.control_sets import (
-    around,
     level_control,
     loss_controls,
     model_controls,
@@ -22,7 +21,7 @@ from mixlearn.labs.control_sets import (
     scheme_controls,
     truth_controls,
 )
-from mixlearn.labs.controls import Settings
+from mixlearn.labs.controls import Settings, around
 from mixlearn.labs.lab import Lab
 from mixlearn.labs.view import View
 from mixlearn.model.losses import Loss

@@ -11,8 +11,7 @@ from mixlearn.display import counted, significant
 from mixlearn.inference.posterior import Posterior
 from mixlearn.labs.catalogue._fitted import fit_controls
 from mixlearn.labs.catalogue._survivors import survivor_controls
-from mixlearn.labs.control_sets import around
-from mixlearn.labs.controls import Choice, Settings, Slider
+from mixlearn.labs.controls import Choice, Settings, Slider, around
 from mixlearn.labs.lab import Lab
 from mixlearn.labs.view import View
 from mixlearn.papers.series import Series, estimate, survival

@@ -118,7 +118,8 @@ def _report(view: View, fit: Fit, level: float) -> None:
         low, high = wald = fit.interval(name, level, kind="wald")
         error = float(covariance.loc[name, name]) ** 0.5
         rows.append((name, fit.estimate(name), error, wald, fit.interval(name, level)))
-        outside += [name] * (low < 0 or (name == "p" and high > 1))
+        if low < 0 or (name == "p" and high > 1):
+            outside.append(name)
     view.table(
         ["parameter", "MLE", "standard error", f"{level:.0%} Wald", "range-respecting"], rows
     )

@@ -16,7 +16,7 @@ from mixlearn.inference.lattice import log_mean_exp
 from mixlearn.inference.methods.split_sum import is_gamma, kernel_moment
 from mixlearn.inference.newton import climb
 from mixlearn.inference.part import LOG_ZERO
-from mixlearn.inference.problem import DEFAULT_WORTH, default_decay
+from mixlearn.inference.problem import DEFAULT_WORTH, scaled_decay
 from mixlearn.inference.target import Derivatives, log_tilt
 from mixlearn.model.priors import Gamma, ScaledGamma
 from mixlearn.studies.batch.quantiles import Cdf
@@ -49,7 +49,7 @@ class Rate:
         self.kind = kind
         anchor = kind.whole.anchor[:, None]
         self.worth = DEFAULT_WORTH if prior is None else prior.shape
-        decay = default_decay(kind.whole.family, anchor) if prior is None else prior.rate
+        decay = scaled_decay(kind.whole.family, anchor) if prior is None else prior.rate
         self.log_decay = np.log(decay + 0 * anchor)
 
     def log_prior(self, log_rates: Array, rows: Rows) -> list[Array]:

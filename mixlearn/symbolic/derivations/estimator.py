@@ -96,11 +96,12 @@ def derive_estimator_sum(
         _zero_slope(formulas, own),
     )
     sums = {}
+    sentence = "An expectation is the weighted average of its values in the separate terms."
     for number, moment in enumerate(sorted(formulas.estimator.atoms(E), key=str), start=1):
-        sentence = "An expectation is the weighted average of its values in the separate terms."
         sums[moment] = expectation(
-            sheet, f"moment{number}", pair, parameter, moment.args[0], sentence * (number == 1)
+            sheet, f"moment{number}", pair, parameter, moment.args[0], sentence
         )
+        sentence = ""
     sheet.add(
         "estimator",
         label,

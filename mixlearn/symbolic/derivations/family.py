@@ -4,11 +4,13 @@ from functools import cache
 
 import sympy as sp
 
-from mixlearn.symbolic.checks import as_powers, equals, sample
+from mixlearn.symbolic.agreement import sample
+from mixlearn.symbolic.checks import equals
 from mixlearn.symbolic.derivation import Derivation
 from mixlearn.symbolic.derivations.notation import rate, u, x
 from mixlearn.symbolic.derivations.sheet import F, R, Sheet, f
 from mixlearn.symbolic.lifetime import Lifetime
+from mixlearn.symbolic.rewriting import as_powers
 
 
 @cache

@@ -4,7 +4,7 @@ from functools import cache
 
 import sympy as sp
 
-from mixlearn.symbolic.checks import equals, write_out
+from mixlearn.symbolic.checks import equals
 from mixlearn.symbolic.derivation import Derivation
 from mixlearn.symbolic.derivations.integrals import integrate_term
 from mixlearn.symbolic.derivations.likelihood import POSITIVE
@@ -13,6 +13,7 @@ from mixlearn.symbolic.derivations.notation import R1, R2, K, k, p, psi1, psi2, 
 from mixlearn.symbolic.derivations.posterior import NOTATION, derive_posterior, gamma_parameters
 from mixlearn.symbolic.derivations.sheet import Pair, Sheet, mixed, named
 from mixlearn.symbolic.kernels import gamma_kernel
+from mixlearn.symbolic.rewriting import write_out
 
 
 @cache

@@ -5,13 +5,14 @@ from itertools import combinations_with_replacement
 
 import sympy as sp
 
-from mixlearn.symbolic.checks import equals, write_out
+from mixlearn.symbolic.checks import equals
 from mixlearn.symbolic.derivation import Derivation
 from mixlearn.symbolic.derivations.marginal import owner
 from mixlearn.symbolic.derivations.mixture import mixed_reliability, surviving_share, tau
 from mixlearn.symbolic.derivations.notation import j, p, r1, r2, x
 from mixlearn.symbolic.derivations.progressive import FAILURES, SURVIVORS, left, r, times
 from mixlearn.symbolic.derivations.sheet import Kind, Pair, R, Sheet, failures, named
+from mixlearn.symbolic.rewriting import write_out
 from mixlearn.symbolic.typeset import latex
 
 stops = sp.Symbol("n_t", integer=True, positive=True)

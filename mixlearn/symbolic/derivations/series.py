@@ -4,7 +4,7 @@ from functools import cache
 
 import sympy as sp
 
-from mixlearn.symbolic.checks import equals, write_out
+from mixlearn.symbolic.checks import equals
 from mixlearn.symbolic.derivation import Derivation
 from mixlearn.symbolic.derivations.integrals import integrate, integrate_term
 from mixlearn.symbolic.derivations.likelihood import (
@@ -23,6 +23,7 @@ from mixlearn.symbolic.derivations.prediction import SETTING as FUTURE
 from mixlearn.symbolic.derivations.sheet import Pair, Sheet, mixed, named
 from mixlearn.symbolic.kernels import gamma_kernel
 from mixlearn.symbolic.mixture import F, R, f, order_density
+from mixlearn.symbolic.rewriting import write_out
 from mixlearn.symbolic.typeset import latex
 
 j1, j2, j3, n1, n2 = sp.symbols("j1 j2 j3 n1 n2", integer=True, nonnegative=True)

@@ -66,7 +66,7 @@ def test_the_named_option_settles_it(text, option, row, outcomes):
     error = refusal(text)
     assert (error.option, error.row) == (option, row)
     assert f"{option}=" in str(error)
-    assert options.flag(option) in error.for_command_line()
+    assert options.flag(option) in error._for_command_line()
     assert row is None or f"row {row}" in str(error)
     for choice, expected in outcomes.items():
         assert set([choice] if isinstance(choice, str) else choice) <= set(error.choices)
@@ -180,7 +180,7 @@ def test_limits(tmp_path):
 
 def test_a_message_stays_short_and_free_of_control_characters():
     error = refusal("time,status\n" + "".join(f"5,\x1b[2J{i}{'x' * 999}\n" for i in range(99)))
-    for message in (str(error), error.for_command_line()):
+    for message in (str(error), error._for_command_line()):
         assert len(message) < 2000
         assert message.isprintable()
 

@@ -1,0 +1,92 @@
+"""An exercise whose answer is a Python function."""
+
+import copy
+import inspect
+import textwrap
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from mixlearn.exercises.kinds.base import Exercise, Unanswered, Unreadable, as_numbers
+from mixlearn.exercises.reply import quoted
+from mixlearn.exercises.slips import close, pattern
+
+
+@dataclass(frozen=True, kw_only=True)
+class Function(Exercise):
+    """A Python function, tried on each tuple of arguments in `inputs`.
+
+    The source of `answer` is shown at the end of the solution.
+    """
+
+    inputs: Sequence[tuple[Any, ...]]
+    tolerance: float = 1e-6
+
+    def wanted(self) -> str:
+        return "what the function should give back"
+
+    def resolve(self, declared: Any) -> Any:
+        return declared
+
+    def read(self, answer: Callable[..., Any]) -> list[np.ndarray]:
+        if not callable(answer):
+            raise Unreadable("Pass the function itself: its name, with no brackets after it.")
+        results = []
+        for arguments in self.inputs:
+            try:
+                # Copies, so that a function which alters an array cannot spoil the next attempt.
+                with np.errstate(all="ignore"):
+                    result = answer(*map(_own_copy, arguments))
+            except Exception as error:
+                if "ellipsis" in str(error):
+                    raise Unanswered from None
+                raise Unreadable(
+                    f"Called with {_call(arguments)}, your function stopped with "
+                    f"{quoted(f'{type(error).__name__}: {error}')}. Try that call in a new cell."
+                ) from None
+            if result is ... or (result is None and _is_empty(answer)):
+                raise Unanswered
+            if result is None:
+                raise Unreadable("Your function gives nothing back. Does it end in `return`?")
+            results.append(as_numbers(result, f"For {_call(arguments)} the result should be"))
+        return results
+
+    def same(self, given: list[np.ndarray], expected: list[np.ndarray]) -> bool:
+        return all(close(*pair, self.tolerance) for pair in zip(given, expected, strict=True))
+
+    def diagnose(self, given: list[np.ndarray]) -> str:
+        cases = zip(self.inputs, given, self.right, strict=True)
+        arguments, mine, theirs = next(c for c in cases if not close(*c[1:], self.tolerance))
+        flat = [np.concatenate([r.ravel() for r in results]) for results in (given, self.right)]
+        return (
+            f"For {_call(arguments)} your function gives {_shown(mine)}, where {_shown(theirs)} "
+            f"is right. {pattern(flat[0], flat[1], self.tolerance)}"
+        ).strip()
+
+    def worked(self) -> str:
+        source = textwrap.dedent(inspect.getsource(self.answer))
+        return f"{self.solution}\n```python\n{source}```"
+
+
+def _own_copy(argument: Any) -> Any:
+    return copy.deepcopy(argument) if isinstance(argument, list | dict | np.ndarray) else argument
+
+
+def _is_empty(function: Callable[..., Any]) -> bool:
+    """Whether the body is only `...` or `pass`, perhaps under a docstring."""
+
+    def empty() -> None: ...
+
+    code = getattr(function, "__code__", None)
+    return code is not None and len(code.co_code) <= len(empty.__code__.co_code) + 2
+
+
+def _call(arguments: tuple[Any, ...]) -> str:
+    with np.printoptions(precision=4, threshold=8, legacy="1.25"):
+        return quoted(", ".join(map(repr, arguments)))
+
+
+def _shown(values: np.ndarray) -> str:
+    return quoted(np.array2string(values, precision=6, threshold=8, separator=", "))
