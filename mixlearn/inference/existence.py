@@ -13,8 +13,9 @@ from functools import lru_cache
 import numpy as np
 
 from mixlearn.arrays import Array
+from mixlearn.inference.coordinates import Parameters
 from mixlearn.inference.part import Part
-from mixlearn.inference.target import Parameters, Target
+from mixlearn.inference.target import Target
 from mixlearn.model.priors import ScaledGamma
 from mixlearn.roots import solve_each
 from mixlearn.symbolic.decision import Moment

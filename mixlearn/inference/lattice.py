@@ -161,16 +161,25 @@ class Lattice:
 
     @classmethod
     def fitted(
-        cls, log_density: Callable[..., Array], axes: Sequence[Axis], budget: float = math.inf
+        cls,
+        log_density: Callable[..., Array],
+        axes: Sequence[Axis],
+        budget: float = math.inf,
+        *,
+        for_one_sum: bool = False,
     ) -> "Lattice":
-        """`budget` limits the nodes evaluated over all attempts."""
-        for _ in range(40):
+        """`budget` limits the nodes evaluated over all attempts.
+
+        A grid `for_one_sum` needs no margin for the densities near this one, and is soon given up.
+        """
+        for _ in range(6 if for_one_sum else 40):
             budget -= node_count(axes)
             if budget < 0:
                 break
             lattice = cls(log_density, axes)
-            better = Survey.of(lattice.weights, len(axes)).improved(axes)
-            if better is None:
+            survey = Survey.of(lattice.weights, len(axes))
+            better = survey.improved(axes)
+            if better is None or (for_one_sum and survey.will_do):
                 return lattice
             axes = better
         raise TooDiffuse

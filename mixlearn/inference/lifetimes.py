@@ -9,6 +9,7 @@ from scipy.special import expit, logit
 
 from mixlearn.arrays import Array, Values, log_sum, numbers, plain, positives
 from mixlearn.errors import MixlearnError, fraction, positive
+from mixlearn.inference.coordinates import Parameters
 from mixlearn.inference.existence import reliability_power_diverges
 from mixlearn.inference.laws import SampleLaw
 from mixlearn.inference.marginal import Marginal
@@ -16,7 +17,7 @@ from mixlearn.inference.methods.base import Method
 from mixlearn.inference.part import LOG_ZERO
 from mixlearn.inference.points import Points
 from mixlearn.inference.refusals import expectation
-from mixlearn.inference.target import Parameters, Target
+from mixlearn.inference.target import Target
 from mixlearn.model.component import time_at
 from mixlearn.symbolic.decision import Moment
 
@@ -64,17 +65,16 @@ def log_kind_life(kind: int, failed: float, target: Target, at: Parameters) -> A
         return np.log(time_at(target.parts[kind].functions, logit(failed), *at[kind]))
 
 
-def kind_life(method: Method, kind: int, failed: float = 0.5) -> Callable[[float], float]:
+def kind_life(method: Method, kind: int, rate: Marginal, failed: float) -> Callable[[float], float]:
     """The posterior quantiles of that age. With a known shape they follow from the rate's."""
     part = method.target.parts[kind]
     if part.size == 2:
         cloud = method.cloud
         logs = log_kind_life(kind, failed, cloud.target, cloud.at)
         return SampleLaw(logs, cloud.weights, is_probability=False).quantile
-    law = method.law(f"rate{kind + 1}")
 
     def life(probability: float) -> float:
-        log_rate = math.log(max(law.quantile(probability), 1e-320))
+        log_rate = math.log(max(rate.quantile(probability), 1e-320))
         return float(time_at(part.functions, logit(failed), log_rate, part.log_shape()))
 
     # In some families a higher rate shortens the life, and in others lengthens it.

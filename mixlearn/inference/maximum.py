@@ -9,11 +9,12 @@ from mixlearn.arrays import Array
 from mixlearn.data.lifedata import LifeData
 from mixlearn.errors import MixlearnError
 from mixlearn.inference import notes
+from mixlearn.inference.coordinates import Parameters, kind_of
 from mixlearn.inference.existence import likelihood_unbounded
 from mixlearn.inference.newton import Summits, climb
 from mixlearn.inference.peaks import Peaks, summits
 from mixlearn.inference.problem import NO_PRIOR, target_of, with_fewer_times
-from mixlearn.inference.target import Parameters, Target, kind_of
+from mixlearn.inference.target import Target
 from mixlearn.model.mixture import Mixture
 from mixlearn.symbolic.weights import effective_size
 

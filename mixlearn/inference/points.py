@@ -8,8 +8,9 @@ import numpy as np
 from scipy.special import expit
 
 from mixlearn.arrays import Array, Values, log_sum
+from mixlearn.inference.coordinates import Parameters
 from mixlearn.inference.part import LOG_ZERO
-from mixlearn.inference.target import Parameters, Target
+from mixlearn.inference.target import Target
 from mixlearn.symbolic.mixture import mixture_functions
 from mixlearn.symbolic.weights import effective_size
 

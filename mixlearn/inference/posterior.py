@@ -127,6 +127,9 @@ class Posterior:
         """The lower bound, median and upper bound of R at each time (pointwise, equal tails)."""
         return lifetimes.reliability_band(self._cloud, times, level)
 
+    def _kind_life(self, kind: int, failed: float) -> Callable[[float], float]:
+        return lifetimes.kind_life(self._method, kind, self.marginal(f"rate{kind + 1}"), failed)
+
     def predict(self, s: int, m: int) -> Prediction:
         """The time of the s-th failure among m future units."""
         return PosteriorPrediction(self._method, s, m)
@@ -225,7 +228,7 @@ class Posterior:
         lives = [
             f"{median:.4g} ({low:.4g} to {high:.4g}) for {self.data.kind(kind + 1)}"
             for kind in (0, 1)
-            for median, low, high in [map(lifetimes.kind_life(self._method, kind), _SUMMARY)]
+            for median, low, high in [map(self._kind_life(kind, 0.5), _SUMMARY)]
         ]
         remarks = [f"Median life, with its 95% interval: {'; '.join(lives)}.", method, *self.notes]
         header = ["parameter", "mean", "sd", "median", "2.5%", "97.5%", "prior"]

@@ -12,9 +12,10 @@ from mixlearn.arrays import Array, Values, plain, positives, probabilities
 from mixlearn.data.lifedata import Group, LifeData, require_data
 from mixlearn.errors import MixlearnError
 from mixlearn.inference.condense import condensed
+from mixlearn.inference.coordinates import Parameters
 from mixlearn.inference.part import Part
 from mixlearn.inference.peaks import Peaks
-from mixlearn.inference.target import Parameters, Target
+from mixlearn.inference.target import Target
 from mixlearn.model.family import Family
 from mixlearn.model.mixture import Mixture, require_model
 from mixlearn.model.priors import Beta, Gamma, Prior, ScaledGamma, require_prior

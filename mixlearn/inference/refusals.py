@@ -2,8 +2,9 @@
 
 from mixlearn.data.lifedata import LifeData
 from mixlearn.errors import MixlearnError
+from mixlearn.inference.coordinates import kind_of
 from mixlearn.inference.existence import divergence, smallest_gamma
-from mixlearn.inference.target import Target, kind_of
+from mixlearn.inference.target import Target
 from mixlearn.model.priors import Prior
 from mixlearn.symbolic.decision import Moment
 

@@ -3,9 +3,9 @@
 With priors that are flat in these coordinates it is the log-likelihood.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,14 +13,13 @@ from scipy.special import expit
 
 from mixlearn.arrays import Array, Values
 from mixlearn.data.lifedata import Group
+from mixlearn.inference import mixed_sum
+from mixlearn.inference.coordinates import Parameters, kind_of
 from mixlearn.inference.part import (
     LOG_ZERO,
     NO_TILT,
-    Logs,
     Part,
     stacked,
-    time_chunks,
-    weighted_total,
 )
 from mixlearn.model.component import time_at
 from mixlearn.model.priors import Beta
@@ -28,28 +27,10 @@ from mixlearn.symbolic.decision import Moment
 from mixlearn.symbolic.mixture import mixture_functions
 
 
-class Parameters(NamedTuple):
-    """Values of all the parameters, as arrays that broadcast against each other."""
-
-    first: Logs
-    second: Logs
-    logit: Values
-
-    def log_of(self, name: str) -> Values:
-        if name == "p":
-            return mixture_functions().log_shares(self.logit)[0]
-        return self[kind_of(name)][name.startswith("shape")]
-
-
 class Derivatives(NamedTuple):
     value: Array
     gradient: Array
     hessian: Array
-
-
-def kind_of(name: str) -> int:
-    """0 for a parameter of kind 1, 1 for one of kind 2."""
-    return int(name[-1]) - 1
 
 
 def log_tilt(log_value: Values, moment: Moment) -> Values:
@@ -137,8 +118,11 @@ class Target:
             total = first.log_weight(*at.first) + self.log_share_weight(at.logit)
             total = total + second.log_weight(*at.second)
             for group, function in self._mixed_groups():
-                for times, weight in time_chunks(group, total):
-                    total = total + _log_mixed(weight, *self.kind_terms(function, times, at))
+                terms = partial(self.kind_terms, function, at=at)
+                if _is_grid(at, total):
+                    total = mixed_sum.added_on_grid(total, group, terms)
+                else:
+                    total = total + mixed_sum.at_points(group, terms, total)
             return np.fmax(total, -np.inf)
 
     def _mixed_groups(self) -> list[tuple[Group, str]]:
@@ -243,14 +227,6 @@ def _assembled(own: list[Array], share: list[Array]) -> Derivatives:
     return Derivatives(own[0][0] + own[1][0] + share[0], gradient, hessian)
 
 
-def _log_mixed(weight: Array, first: Array, second: Array) -> Array:
-    """Σ weight·log(exp(first) + exp(second)) over the leading axis."""
-    if first.shape == second.shape or math.prod(first.shape[1:]) < 2:
-        peak = np.maximum(np.maximum(first, second), LOG_ZERO)
-    else:
-        # On a grid one scale for each time leaves a single log to take at each node.
-        axes = tuple(range(1, first.ndim))
-        tops = [term.max(axes, keepdims=True, initial=LOG_ZERO) for term in (first, second)]
-        peak = np.maximum(*tops)
-    mixed = np.exp(first - peak) + np.exp(second - peak)
-    return weighted_total(weight, np.log(mixed, out=mixed)) + weighted_total(weight, peak)
+def _is_grid(at: Parameters, total: Array) -> bool:
+    """Whether the two kinds' parameters lie along different axes."""
+    return np.ndim(total) > 1 and np.shape(at.first[0]) != np.shape(at.second[0])

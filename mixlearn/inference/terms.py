@@ -4,9 +4,9 @@ import numpy as np
 
 from mixlearn.arrays import Array
 from mixlearn.errors import MixlearnError
+from mixlearn.inference.coordinates import kind_of
 from mixlearn.inference.methods.base import Method
 from mixlearn.inference.methods.split import Split
-from mixlearn.inference.target import kind_of
 from mixlearn.model.priors import Beta, Gamma, kernel_density
 from mixlearn.symbolic.kernels import beta_kernel, gamma_kernel
 

@@ -184,7 +184,7 @@ def test_a_sweep_is_the_studies_one_would_run():
         ({"intervals": ["wald"], "mle": False}, "needs mle=True"),
         ({"intervals": ["bootstrap"]}, "must be one of"),
         ({"predict": (4, 8)}, "lists pairs"),
-        ({"predict": [(9, 8)]}, "more than m"),
+        ({"predict": [(9, 8)]}, "no failure 9 among 8"),
         ({"level": 95}, "between 0 and 1"),
         ({"replications": 1}, "at least 2"),
         ({"rng": "a"}, "rng must be"),

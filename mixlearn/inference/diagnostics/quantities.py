@@ -10,12 +10,13 @@ import numpy as np
 from mixlearn.arrays import Array
 from mixlearn.data.lifedata import LifeData
 from mixlearn.errors import MixlearnError
+from mixlearn.inference.coordinates import Parameters
 from mixlearn.inference.laws import SampleLaw
-from mixlearn.inference.lifetimes import kind_life, log_kind_life
+from mixlearn.inference.lifetimes import log_kind_life
 from mixlearn.inference.mle import Fit, confidence_ends
 from mixlearn.inference.posterior import Posterior
 from mixlearn.inference.problem import spread_out
-from mixlearn.inference.target import Parameters, Target
+from mixlearn.inference.target import Target
 from mixlearn.model.families import Exponential, Weibull
 from mixlearn.model.mixture import Mixture
 from mixlearn.roots import solve_each
@@ -154,7 +155,7 @@ def _life(log_life: Callable[[Target, Parameters], Array], result: Result, level
 
 def _kind_life(kind: int, failed: float, result: Result, level: float) -> Figures:
     if isinstance(result, Posterior):
-        return _three(kind_life(result._method, kind, failed), level)
+        return _three(result._kind_life(kind, failed), level)
     return _life(partial(log_kind_life, kind, failed), result, level)
 
 

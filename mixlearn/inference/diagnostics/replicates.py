@@ -9,9 +9,9 @@ from mixlearn.arrays import Array
 from mixlearn.data.lifedata import LifeData
 from mixlearn.display import html_table, html_text, text_table
 from mixlearn.errors import MixlearnError, generator, require, whole
+from mixlearn.inference.coordinates import Parameters
 from mixlearn.inference.diagnostics.observed import follow_up
 from mixlearn.inference.posterior import Posterior
-from mixlearn.inference.target import Parameters
 
 if TYPE_CHECKING:
     import pandas as pd

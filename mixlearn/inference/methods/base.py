@@ -9,12 +9,13 @@ from typing import ClassVar
 import numpy as np
 
 from mixlearn.arrays import Array, Values
+from mixlearn.inference.coordinates import Parameters
 from mixlearn.inference.lattice import Axis, Survey, log_mean_exp
 from mixlearn.inference.laws import Law
 from mixlearn.inference.peaks import Peaks, peaks
 from mixlearn.inference.points import Points
 from mixlearn.inference.problem import with_fewer_times
-from mixlearn.inference.target import Parameters, Target, log_tilt
+from mixlearn.inference.target import Target, log_tilt
 from mixlearn.symbolic.decision import Moment
 from mixlearn.symbolic.weights import effective_size
 
@@ -73,6 +74,19 @@ def moment_on_grid(weights: Array, log_value: Values, moment: Moment) -> float |
     if moment.of_log:
         return value
     return value if math.isfinite(value) and Survey.of(tilted, tilted.ndim).will_do else None
+
+
+def integrand(
+    log_density: Callable[..., Array], log_value: Callable[..., Values], moment: Moment
+) -> Callable[..., Array]:
+    """The log of a moment's integrand, from two functions of a grid's coordinates."""
+
+    def log_tilted(*coordinates: Array) -> Array:
+        with np.errstate(invalid="ignore"):
+            logs = log_density(*coordinates) + log_tilt(log_value(*coordinates), moment)
+        return np.fmax(logs, -np.inf)
+
+    return log_tilted
 
 
 class Method(ABC):

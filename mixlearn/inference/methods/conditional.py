@@ -7,14 +7,16 @@ from functools import reduce
 import numpy as np
 from scipy.interpolate import make_interp_spline
 
-from mixlearn.arrays import Array, log_sum
+from mixlearn.arrays import Array, Values, log_sum
 from mixlearn.inference.lattice import Axis, Survey, TooDiffuse, draw_cells, mesh
-from mixlearn.inference.part import LOG_ZERO
+from mixlearn.inference.part import LOG_ZERO, stacked
 
 Terms = Callable[..., tuple[Array, Array]]
 """coordinates → (base, slope): given a count n, the log density is base + n·slope."""
 
-_BLOCK = 1_000_000
+# Weights are made a cache-sized block at a time, and kept only if there are few.
+_BLOCK = 150_000
+_MOST_KEPT = 1_000_000
 
 
 class Conditional:
@@ -25,16 +27,19 @@ class Conditional:
         if log_volumes.size * len(counts) > 2e9:
             raise TooDiffuse
         base, slope = self._terms_at(self.coordinates)
-        self._base = (base + log_volumes).ravel()
-        self._slope = np.broadcast_to(slope, self.shape).ravel()
+        self._nodes = stacked([base + log_volumes, slope, 1.0]).reshape(3, -1)
         self._kept: Array | None = None
+        small = self._nodes.shape[1] * len(counts) <= _MOST_KEPT
         totals = []
-        for rows in _slices(len(counts), self._base.size):
-            weights, log_totals = self._normalised(rows)
-            totals.append(log_totals)
-        self.log_integrals = np.concatenate(totals)
-        if len(totals) == 1:
-            self._kept = weights
+        for rows in [slice(None)] if small else _slices(len(counts), self._nodes.shape[1]):
+            logs = self._logs(rows, 0.0)
+            peak = logs.max(axis=1, keepdims=True)
+            weights = _exponentials(np.subtract(logs, peak, out=logs))
+            sums = weights.sum(axis=1, keepdims=True)
+            totals.append(peak + np.log(sums))
+        self.log_integrals = np.concatenate(totals)[:, 0]
+        if small:
+            self._kept = np.divide(weights, sums, out=weights)
 
     @classmethod
     def fitted(
@@ -53,12 +58,12 @@ class Conditional:
 
     def held(self, weights: Array) -> "Conditional":
         """For `expect` alone: the nodes that hold the mass, as one flat list."""
-        nodes = self.marginal(weights) > 1e-13 / self._base.size**0.5
+        nodes = self.marginal(weights) > 1e-13 / self._nodes.shape[1] ** 0.5
         held = copy.copy(self)
         held.coordinates = [np.broadcast_to(axis, self.shape)[nodes] for axis in self.coordinates]
-        held._base, held._slope = self._base[nodes.ravel()], self._slope[nodes.ravel()]
-        held.shape, held._kept = held._base.shape, None
-        if held._base.size * len(self.counts) <= 4 * _BLOCK:
+        held._nodes = self._nodes.compress(nodes.ravel(), axis=1)
+        held.shape, held._kept = held._nodes.shape[1:], None
+        if held.shape[0] * len(self.counts) <= 4 * _MOST_KEPT:
             held._kept = np.concatenate([block for _, block in held.blocks()])
         return held
 
@@ -66,22 +71,18 @@ class Conditional:
         base, slope = self.terms(*coordinates)
         return np.fmax(base, LOG_ZERO), np.fmax(slope, LOG_ZERO)
 
-    def _normalised(self, rows: slice) -> tuple[Array, Array]:
-        logs = self._base + self.counts[rows, None] * self._slope
-        peak = logs.max(axis=1, keepdims=True)
-        # The floor keeps clear of subnormal numbers, which are slow.
-        weights = np.exp(np.maximum(logs - peak, -600))
-        totals = weights.sum(axis=1, keepdims=True)
-        return weights / totals, (peak + np.log(totals))[:, 0]
+    def _logs(self, rows: slice, offsets: Values) -> Array:
+        """base + count·slope + offset for each split and node, in one pass."""
+        return stacked([1.0, self.counts[rows], offsets]).T @ self._nodes
 
     def blocks(self, needed: Array | None = None) -> Iterator[tuple[slice, Array]]:
         """Runs of splits with their weights over the nodes, a bounded amount at a time."""
         if self._kept is not None:
             yield slice(0, len(self.counts)), self._kept
             return
-        for rows in _slices(len(self.counts), self._base.size):
+        for rows in _slices(len(self.counts), self._nodes.shape[1]):
             if needed is None or needed[rows].any():
-                yield rows, self._normalised(rows)[0]
+                yield rows, _exponentials(self._logs(rows, -self.log_integrals[rows]))
 
     def survey(self, weights: Array) -> Survey:
         """Every split is tested, since a smooth sum of them can hide an unresolved one."""
@@ -93,7 +94,7 @@ class Conditional:
 
     def marginal(self, weights: Array) -> Array:
         total = sum(weights[rows] @ block for rows, block in self.blocks(weights > 1e-60))
-        return np.reshape(total, self.shape)
+        return np.reshape(total / np.sum(total), self.shape)
 
     def expect(self, values: Array) -> Array:
         """(..., nodes, columns) → (..., splits, columns)"""
@@ -117,7 +118,7 @@ class Conditional:
 
         if len(weights) < 30:
             return direct
-        slopes = self._slope[self.marginal(weights).ravel() > 1e-22]
+        slopes = self._nodes[1, self.marginal(weights).ravel() > 1e-22]
         ends = np.log(np.clip([-slopes.max(), -slopes.min()], 1e-20, 1e4))
         depths = np.linspace(ends[0] - 0.1, ends[1] + 0.1, 3000)
         curve = make_interp_spline(depths, summed(-np.exp(depths)), k=5)
@@ -146,6 +147,11 @@ class Conditional:
         base, slope = self._terms_at(list(coordinates))
         log_density = base + self.counts[splits] * slope - self.log_integrals[splits]
         return list(coordinates), log_density - log_proposal
+
+
+def _exponentials(logs: Array) -> Array:
+    """In place. The floor keeps clear of subnormal numbers, which are slow."""
+    return np.exp(logs.clip(-600, 0, out=logs), out=logs)
 
 
 def _slices(count: int, width: int) -> list[slice]:

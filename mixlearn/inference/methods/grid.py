@@ -14,11 +14,12 @@ from mixlearn.inference.methods.base import (
     Method,
     Uniforms,
     first_axes,
+    integrand,
     located,
     moment_on_grid,
 )
 from mixlearn.inference.points import Points
-from mixlearn.inference.target import Target, log_tilt
+from mixlearn.inference.target import Target
 from mixlearn.symbolic.decision import Moment
 
 # A quantile interpolates between nodes, which takes a finer grid than a sum over them does.
@@ -76,15 +77,13 @@ class Grid(Method):
     def _refitted(self, log_quantity: LogQuantity, moment: Moment) -> float | None:
         """Stretch and refine the grid to where the moment has its mass."""
 
-        def log_tilted(*coordinates: Array) -> Array:
-            log_value = log_quantity(self.target.parameters(coordinates))
-            with np.errstate(invalid="ignore"):
-                return np.fmax(
-                    self._log_density(*coordinates) + log_tilt(log_value, moment), -np.inf
-                )
+        def log_value(*coordinates: Array) -> Array:
+            return log_quantity(self.target.parameters(coordinates))
 
         try:
-            refitted = Lattice.fitted(log_tilted, self.lattice.axes)
+            refitted = Lattice.fitted(
+                integrand(self._log_density, log_value, moment), self.lattice.axes
+            )
         except TooDiffuse:
             return None
         return refitted.log_total - self.log_total

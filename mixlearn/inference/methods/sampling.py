@@ -8,13 +8,14 @@ from scipy.special import expit, logit
 
 from mixlearn.arrays import Array, log_sum
 from mixlearn.errors import MixlearnError
+from mixlearn.inference.coordinates import Parameters
 from mixlearn.inference.existence import may_peak_far_out, smallest_gamma
 from mixlearn.inference.laws import Law, SampleLaw
 from mixlearn.inference.methods.base import Method, Uniforms, located, moment_on, sobol
 from mixlearn.inference.methods.proposal import EXTRA_COLUMNS, Proposal
 from mixlearn.inference.peaks import Peaks
 from mixlearn.inference.points import Points
-from mixlearn.inference.target import Parameters, Target
+from mixlearn.inference.target import Target
 from mixlearn.symbolic.decision import Moment
 from mixlearn.symbolic.kernels import beta_kernel, gamma_kernel
 from mixlearn.symbolic.weights import effective_size

@@ -6,6 +6,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from mixlearn.arrays import Array
+from mixlearn.inference.coordinates import kind_of
 from mixlearn.inference.existence import may_peak_far_out
 from mixlearn.inference.lattice import LEVEL_RATIO, Axis, TooDiffuse
 from mixlearn.inference.laws import CurveLaw, KernelLaw, Law
@@ -22,7 +23,7 @@ from mixlearn.inference.methods.grid import INTERPOLATION_FACTOR, Grid
 from mixlearn.inference.methods.slanted import rate_law
 from mixlearn.inference.methods.split_sum import SplitSum, kernel_moment, survivor_terms
 from mixlearn.inference.points import Points
-from mixlearn.inference.target import Target, kind_of
+from mixlearn.inference.target import Target
 from mixlearn.symbolic.decision import Moment
 from mixlearn.symbolic.kernels import beta_kernel, gamma_kernel
 from mixlearn.symbolic.mixture import mixture_functions

@@ -12,19 +12,19 @@ import numpy as np
 from scipy.special import expit
 
 from mixlearn.arrays import Array
-from mixlearn.inference.lattice import Axis, Lattice, Survey, TooDiffuse
-from mixlearn.inference.methods.base import moment_on_grid
+from mixlearn.inference.coordinates import Parameters
+from mixlearn.inference.lattice import Axis, Lattice, TooDiffuse
+from mixlearn.inference.methods.base import integrand, moment_on_grid
+from mixlearn.inference.mixed_sum import added_on_grid
 from mixlearn.inference.newton import climb
-from mixlearn.inference.target import Derivatives, Parameters, log_tilt
+from mixlearn.inference.target import Derivatives
 from mixlearn.model.priors import Prior
 from mixlearn.studies.batch.posterior import BatchPosterior
-from mixlearn.studies.batch.tests import Tests
+from mixlearn.studies.batch.tests import EVERY, Tests, rows_of
 from mixlearn.studies.design import Design, Quantity, Record
 from mixlearn.symbolic.decision import Moment
 from mixlearn.symbolic.mixture import mixture_functions
 
-# So few reliabilities multiply without underflow wherever the posterior has mass.
-_MOST_FACTORS = 32
 # A scale that spaces the share's nodes almost evenly.
 _EVEN = 6.0
 
@@ -40,7 +40,7 @@ class _Fitted:
 class JointPosterior(BatchPosterior):
     def __init__(self, design: Design, tests: Tests, prior: Prior) -> None:
         super().__init__(design, tests, prior)
-        self.tests = tests
+        self.tests, self._any_test = tests, tests.target(EVERY)
         self._slopes = np.zeros((len(tests), 2))
         self._fitted: dict[int, _Fitted] = {}
         rows = np.flatnonzero(self._sound)
@@ -103,24 +103,20 @@ class JointPosterior(BatchPosterior):
 
     def _log_density(self, row: int, *coordinates: Array) -> Array:
         logs, rows = self._log_values(row, *coordinates), np.array([row])
-        time, weight = (column[row] for column in self.tests.survivors)
         log_shares = mixture_functions().log_shares(coordinates[2])
-        own, terms = [], []
+        log_rates, own = (logs["rate1"], logs["rate2"]), []
         for rate, log_rate, log_share, exponent in zip(
-            self.rates,
-            (logs["rate1"], logs["rate2"]),
-            log_shares,
-            (self.share.a, self.share.b),
-            strict=True,
+            self.rates, log_rates, log_shares, (self.share.a, self.share.b), strict=True
         ):
-            part = rate.kind.part
             log_own = rate.log_own(log_rate.reshape(1, -1), rows).reshape(log_rate.shape)
             own.append(log_own + (exponent + rate.kind.failures[row]) * log_share)
-            log_survival = part.functions.log_survival(
-                time[:, None, None, None], log_rate, part.log_shape()
-            )
-            terms.append(np.exp(np.maximum(log_survival + log_share, -300)))
-        return _add_survivors(own[0] + own[1], weight, *terms)
+        first, second = (
+            (log_rate, part.log_shape())
+            for log_rate, part in zip(log_rates, self._any_test.parts, strict=True)
+        )
+        at = Parameters(first, second, coordinates[2])
+        terms = partial(self._any_test.kind_terms, "log_survival", at=at)
+        return added_on_grid(own[0] + own[1], rows_of(self.tests.survivors, row), terms)
 
     def _kept(self, row: int, lattice: Lattice) -> _Fitted:
         logs = self._log_values(row, *lattice.coordinates)
@@ -141,13 +137,13 @@ class JointPosterior(BatchPosterior):
 
     def _refitted(self, row: int, name: str, moment: Moment) -> float:
         """A moment whose mass lies off the posterior's grid gets a grid of its own."""
-
-        def log_tilted(*coordinates: Array) -> Array:
-            tilt = log_tilt(self._log_values(row, *coordinates)[name], moment)
-            return np.fmax(self._log_density(row, *coordinates) + tilt, -np.inf)
-
+        log_tilted = integrand(
+            partial(self._log_density, row), lambda *at: self._log_values(row, *at)[name], moment
+        )
         fitted = self._fitted[row]
-        lattice = None if moment.of_log else _lattice(log_tilted, fitted.axes)
+        # The posterior's own grid has failed, nearly always by being too coarse for the rates.
+        axes = list(map(Axis.finer, fitted.axes, (1.25, 1.25, 1)))
+        lattice = None if moment.of_log else _lattice(log_tilted, axes)
         return np.nan if lattice is None else lattice.log_total - fitted.log_total
 
 
@@ -157,9 +153,9 @@ def _axes(centres: Array, spreads: Array, failures: Array, units: int) -> list[A
     for centre, spread in zip(centres[:2], spreads[:2], strict=True):
         # A rate's log has a long tail below only.
         axis = Axis.around(
-            centre[None], spread, min(0.46 * spread, 0.23), spread * (8 + 40 * spread)
+            centre[None], spread, min(0.36 * spread, 0.18), spread * (7 + 15 * spread)
         )
-        axes.append(axis._replace(high=np.arcsinh((7 * spread + 1.5) / axis.scale)))
+        axes.append(axis._replace(high=np.arcsinh((6 * spread + 0.6) / axis.scale)))
     # Neither kind can be much rarer than its failures show, so the share lies between two walls.
     failures = failures + 1
     walls = np.log(units / failures) + 4 / np.sqrt(failures) + 15 / failures
@@ -170,28 +166,7 @@ def _axes(centres: Array, spreads: Array, failures: Array, units: int) -> list[A
 
 
 def _lattice(log_density: Callable[..., Array], axes: list[Axis]) -> Lattice | None:
-    """A grid that passes the lattice's test of its own weights, if one is soon found."""
     try:
-        for _ in range(6):
-            lattice = Lattice(log_density, axes)
-            survey = Survey.of(lattice.weights, 3)
-            better = survey.improved(axes)
-            if better is None or survey.will_do:
-                return lattice
-            axes = better
+        return Lattice.fitted(log_density, axes, for_one_sum=True)
     except TooDiffuse:
-        pass
-    return None
-
-
-def _add_survivors(total: Array, weight: Array, first: Array, second: Array) -> Array:
-    """total + Σ weight·log(first + second). Times of equal weight share a log, the costly step."""
-    product, factor = np.empty(total.shape), np.empty(total.shape)
-    for count in np.unique(weight[weight > 0]):
-        times = np.flatnonzero(weight == count)
-        for start in range(0, len(times), _MOST_FACTORS):
-            product.fill(1)
-            for time in times[start : start + _MOST_FACTORS]:
-                product *= np.add(first[time], second[time], out=factor)
-            total += count * np.log(product, out=product)
-    return total
+        return None

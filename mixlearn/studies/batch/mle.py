@@ -8,10 +8,11 @@ from scipy.special import expit, logit
 
 from mixlearn.arrays import Array
 from mixlearn.data.lifedata import Group
+from mixlearn.inference.coordinates import Parameters
 from mixlearn.inference.mle import confidence_ends, line_covariance
 from mixlearn.inference.newton import Summits, climb
 from mixlearn.inference.problem import LOG_RANGE
-from mixlearn.inference.target import Derivatives, Parameters
+from mixlearn.inference.target import Derivatives
 from mixlearn.studies.batch.quantiles import equal_tails, quantiles
 from mixlearn.studies.batch.tests import EVERY, Tests, rows_of
 from mixlearn.studies.design import Design, Record

@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 
 from mixlearn.arrays import Array
+from mixlearn.inference.coordinates import kind_of
 from mixlearn.inference.problem import DEFAULT_SHARE_PRIOR
-from mixlearn.inference.target import kind_of
 from mixlearn.model.priors import Prior, ScaledGamma
 from mixlearn.model.schemes import Progressive
 from mixlearn.studies.batch.rates import MARGIN, Rate

@@ -7,10 +7,10 @@ import numpy as np
 from scipy.special import expit, ndtri
 
 from mixlearn.arrays import Array, log_sum
+from mixlearn.inference.coordinates import kind_of
 from mixlearn.inference.lattice import LEVEL_RATIO, log_mean_exp
 from mixlearn.inference.methods.counting import binomial_table, events_probability, kind_counts
 from mixlearn.inference.methods.split_sum import kernel_moment
-from mixlearn.inference.target import kind_of
 from mixlearn.model.losses import Loss
 from mixlearn.model.priors import Prior
 from mixlearn.studies.batch.posterior import BatchPosterior

@@ -23,7 +23,7 @@ EVERY = slice(None)
 Rows = Array | slice
 
 
-def rows_of(group: Group, rows: Rows) -> Group:
+def rows_of(group: Group, rows: Rows | int) -> Group:
     return Group(group.time[rows], group.weight[rows])
 
 
