@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Executor
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -135,19 +136,29 @@ def stages(
     chosen = source.table(table)
     assume = chosen.checked(assume)
     size = source.replications if replications is None else whole(replications, "replications", 2)
-    cells = [cell for cell in chosen.cells(assume) if not cell.garbled]
+    cells, plans = _planned(paper, table, tuple(assume.items()))
     ours = {id(cell): examples.recompute(cell) for cell in cells if not cell.setting.simulated}
 
     def so_far() -> list[Result]:
         return [(cell, ours[id(cell)]) for cell in cells if id(cell) in ours]
 
-    plans = simulations.plans(source, (cell for cell in cells if cell.setting.simulated), assume)
     for finished, (plan, group) in enumerate(plans.items()):
         for done in plan.run(size, seed, executor):
             yield (finished + done / size) / len(plans), so_far()
         for cell in group:
             ours[id(cell)] = simulations.recompute(cell, plan.kept(size, seed), source.replications)
     yield 1.0, so_far()
+
+
+@lru_cache(8)
+def _planned(
+    paper: str, table: int, assume: tuple[tuple[str, float], ...]
+) -> tuple[list[Cell], dict[simulations.Plan, list[Cell]]]:
+    """A table's legible cells, and its studies. A lab asks for them at every move."""
+    source = load(paper)
+    cells = [cell for cell in source.table(table).cells(dict(assume)) if not cell.garbled]
+    simulated = [cell for cell in cells if cell.setting.simulated]
+    return cells, simulations.plans(source, simulated, dict(assume)) if simulated else {}
 
 
 def _results(

@@ -1,5 +1,7 @@
 """An importance sampler's draws, and how its weight is shared among them."""
 
+import math
+
 import numpy as np
 from matplotlib.axes import Axes
 
@@ -47,6 +49,7 @@ def concentration(ax: Axes, weights: Array) -> None:
     held = np.sort(weights)[::-1].cumsum()[counts - 1]
     ax.plot(counts, held, color=style.ORANGE, linewidth=2)
     ax.plot(counts, counts / weights.size, label="equal weights", **style.GUIDE)
-    # The room on the right is for the last tick's label.
-    ax.set(xscale="log", xlim=(1, weights.size**1.1), ylim=(0, 1.03))
+    # A whole number of decades holds still under the slider. The last tick's label needs room.
+    end = 10 ** (1.1 * math.ceil(math.log10(weights.size)))
+    ax.set(xscale="log", xlim=(1, end), ylim=(0, 1.03))
     ax.set(xlabel="heaviest draws (log)", ylabel="their share of the weight")

@@ -43,6 +43,16 @@ def test_a_blitted_frame_is_the_frame_drawn_afresh(monkeypatch):
     assert first != second == frame(LiveFigure(), curves(1.5))
 
 
+def test_an_axis_without_ticks_moves_without_a_full_redraw(monkeypatch):
+    def bare(top):
+        return lambda ax: (ax.plot([0, 1]), ax.set(ylim=(0, top), yticks=[]))
+
+    live = LiveFigure()
+    first = frame(live, bare(1), "A")
+    monkeypatch.setattr(live.figure.canvas, "draw", lambda: pytest.fail("A full redraw."))
+    assert first != frame(live, bare(2), "A") == frame(LiveFigure(), bare(2), "A")
+
+
 @pytest.mark.parametrize("mosaic", ["AB", "A;B"])
 def test_nothing_of_one_frame_outlives_it(mosaic):
     live = LiveFigure()
