@@ -55,12 +55,12 @@ EXERCISES = {
         answer=lambda: _information(1) ** -0.5,
         hint="With the other two known there is only one unknown, and only one second "
         "derivative matters. Python counts rows from 0.",
-        solution="`1 / sp.sqrt(J[1, 1])` is {answer}. The table's standard error is larger, "
+        solution="`1 / sp.sqrt(J[1, 1])` is {answer}. The one from `ml.mle` is larger, "
         "because it also allows for our doubt about the other two unknowns.",
         mistakes=[
             (
                 lambda: _covariance()[1, 1] ** 0.5,
-                "That is the table's value, with all three unknown. Here nothing can trade "
+                "That is `ml.mle`'s value, with all three unknown. Here nothing can trade "
                 "against the rate, so there is no matrix to invert.",
             ),
             (lambda: 1 / _information(1), "That is the variance. Take its square root."),
