@@ -80,8 +80,9 @@ EXERCISES = {
         hint="Find the probability that one pump is of kind 2 and fails by 0.5. All ten pumps "
         "must avoid that, independently.",
         solution="One pump gives a failure of kind 2 with probability "
-        "`q = 0.6 * (1 - batch.second.reliability(0.5))`, and `(1 - q) ** 10` is {answer}. Most "
-        "such tests never see a bearing fail. Lessons 4 and 5 show what that does to estimates.",
+        "`one = 0.6 * (1 - batch.second.reliability(0.5))`, and `(1 - one) ** 10` is {answer}. "
+        "Most such tests never see a bearing fail. Lessons 4 and 5 show what that does to "
+        "estimates.",
         mistakes=[
             (
                 lambda: (1 - _kind_2_fails()) ** 10,

@@ -41,7 +41,7 @@ EXERCISES = {
         hint=r"The group is intact with probability $R(x)^\kappa$. Set that to 1/2 and take logs.",
         solution=r"$R(x)^\kappa = e^{-\kappa\lambda x^\beta}$ is again Weibull, with the rate "
         r"$\kappa\lambda$. Its median is $(\ln 2 / (\kappa\lambda))^{1/\beta}$, or "
-        r"`(sp.log(2) / (kappa * lam)) ** (1 / beta)`. With $\beta = 2$, groups of four halve "
+        r"`(sp.log(2) / (kappa * rate)) ** (1 / shape)`. With $\beta = 2$, groups of four halve "
         "the wait.",
         mistakes=[
             (
@@ -77,8 +77,8 @@ EXERCISES = {
     "10.4": Choice(
         answer="much larger",
         hint="The prior is part of the proposal. How far can the survivors move a firm belief?",
-        solution="It rises from about 2 to dozens. The prior belongs to the proposal and to the "
-        "posterior alike, and it pins both to the same place. But you are now sampling a "
+        solution="It rises from two or three to dozens. The prior belongs to the proposal and to "
+        "the posterior alike, and it pins both to the same place. But you are now sampling a "
         "different posterior, one that mostly repeats the prior. Choose a prior for what you "
         "believe, and a method for getting the sums right.",
         mistakes=[

@@ -11,7 +11,7 @@ from mixlearn.arrays import Array
 from mixlearn.exercises.kinds import Choice, Formula, Function, Number
 from mixlearn.inference.marginal import Marginal
 
-rate, m = sp.symbols("lambda m", positive=True)
+rate, t = sp.symbols("lambda t", positive=True)
 _RATES = np.array([1.0, 2.0, 3.0, 4.0])
 _H = np.array([[1.0, 4.0, 2.0, 1.0], [0.5, 0.3, 0.1, 0.1], [0.0, 1.0, 5.0, 9.0]])
 
@@ -97,19 +97,19 @@ EXERCISES = {
         ],
     ),
     "11.3": Formula(
-        answer=sp.log(2) * sp.exp(rate * m),
-        hint=r"Half have failed at the median. Solve $\exp(-\beta e^{-\lambda m}) = 1/2$.",
-        solution=r"Logarithms give $\beta e^{-\lambda m} = \ln 2$, so $\beta = e^{\lambda m}\ln 2$."
+        answer=sp.log(2) * sp.exp(rate * t),
+        hint=r"Half have failed at the median. Solve $\exp(-\beta e^{-\lambda t}) = 1/2$.",
+        solution=r"Logarithms give $\beta e^{-\lambda t} = \ln 2$, so $\beta = e^{\lambda t}\ln 2$."
         " To keep the median in place, the shape must grow exponentially with the rate. That is "
         "why the cloud of draws curves upwards.",
         mistakes=[
             (
-                sp.log(2) * sp.exp(-rate * m),
-                r"Dividing by $e^{-\lambda m}$ changes the sign of the exponent.",
+                sp.log(2) * sp.exp(-rate * t),
+                r"Dividing by $e^{-\lambda t}$ changes the sign of the exponent.",
             ),
-            (sp.exp(rate * m) / 2, r"Take the logarithm of both sides: $1/2$ becomes $-\ln 2$."),
+            (sp.exp(rate * t) / 2, r"Take the logarithm of both sides: $1/2$ becomes $-\ln 2$."),
             (
-                sp.exp(rate * m) * sp.log(2 * (1 - sp.exp(-rate * m))),
+                sp.exp(rate * t) * sp.log(2 * (1 - sp.exp(-rate * t))),
                 "That is the exact ridge, well done. The question asks for the simpler one, "
                 "without the first factor of $F$.",
             ),

@@ -39,7 +39,7 @@ EXERCISES = {
         hint="What is `proposal.subs(x, 0)`? A constant factor in $R$ leaves the hazard alone.",
         solution=r"It starts at $e^{-\lambda}$, as if some units were dead on arrival. Divide by "
         r"that to get $\exp(-\lambda(e^{\beta x} - 1))$, the reliability of the units that work "
-        "at time 0. You have rediscovered the Gompertz family.",
+        r"at time 0. That is the Gompertz family of lesson 1, with $\lambda\beta$ for its rate.",
         mistakes=[
             (sp.exp(-rate * sp.exp(shape * x)), "That is the proposal. Where does it start?"),
             (

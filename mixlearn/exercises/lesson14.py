@@ -6,7 +6,7 @@ import sympy as sp
 
 from mixlearn.exercises.kinds import Choice, Formula, Function, Number
 
-_m, _e = sp.symbols("m e", positive=True)
+mean, entropy = sp.symbols("mean entropy", positive=True)
 _SPREAD, _THEIRS, _OURS = 0.05, 1000, 250
 
 
@@ -45,15 +45,14 @@ EXERCISES = {
         ],
     ),
     "14.2": Formula(
-        answer=_m / (_m - _e),
-        hint="For a Gamma with shape $a$ and rate $b$, the mean is $a/b$ and the entropy estimate "
-        "is $(a-1)/b$. Give both equations to `sp.solve`.",
-        solution="Subtracting gives $m - e = 1/b$, so $a = mb = m/(m-e)$. The row for `rate1` has "
-        "$m = 0.0863432$ and $e = 0.0740085$, which give $a = 7.000$: the number of failures of "
-        "kind 1.",
+        answer=mean / (mean - entropy),
+        hint="Subtract the entropy estimate from the mean. Which of $a$ and $b$ is left?",
+        solution="The two differ by $1/b$, and $a$ is the mean times $b$, so $a$ is "
+        "`mean / (mean - entropy)`. The row for `rate1` gives $a = 7.000$: the number of failures "
+        "of kind 1.",
         mistakes=[
-            (1 / (_m - _e), "That is the rate $b$. The shape is $a = mb$."),
-            (_e / (_m - _e), "That is $a - 1$, the numerator of the entropy estimate."),
+            (1 / (mean - entropy), "That is $b$. Multiply it by the mean to get $a$."),
+            (entropy / (mean - entropy), "That is $a - 1$, the numerator of the entropy estimate."),
         ],
     ),
     "14.3": Number(
