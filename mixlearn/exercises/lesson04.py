@@ -23,7 +23,7 @@ def _information(row: int) -> float:
     return np.linalg.inv(_covariance())[row, row]
 
 
-def logit_interval(estimate: float, standard_error: float) -> Array:
+def logit_interval(estimate: float, standard_error: float) -> np.ndarray:
     centre = np.log(estimate / (1 - estimate))
     reach = 1.96 * standard_error / (estimate * (1 - estimate))
     ends = np.array([centre - reach, centre + reach])

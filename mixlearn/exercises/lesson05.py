@@ -4,19 +4,21 @@ import numpy as np
 import sympy as sp
 
 import mixlearn as ml
-from mixlearn.arrays import Array
 from mixlearn.exercises.kinds import Choice, Formula, Function, Number
 
 a, b, r, G = sp.symbols("a b r G", positive=True)
 
 
-def mean_of_p(weights: Array, psi1: Array, psi2: Array) -> float:
+def mean_of_p(weights: np.ndarray, psi1: np.ndarray, psi2: np.ndarray) -> float:
     return np.sum(weights * psi1 / (psi1 + psi2))
 
 
-def _failed_by_the_end() -> float:
-    """The probability that a pump of kind 2 fails during the test."""
-    return float(ml.Gompertz(shape=1).at(rate=0.1).cdf(2))
+def _mean_under(c: float, d: float) -> float:
+    """The posterior mean of p after the lesson's test, under a Beta(c, d) prior."""
+    model = ml.Mixture(ml.Weibull(shape=2), ml.Gompertz(shape=1))
+    data = ml.simulate(model, {"rate1": 0.2, "rate2": 0.1, "p": 0.7}, ml.TypeI(n=20, time=2), rng=1)
+    prior = ml.Prior(rate1=ml.Gamma(2, 8), rate2=ml.Gamma(2, 8), p=ml.Beta(c, d))
+    return ml.posterior(model, data, prior).estimate("p")
 
 
 EXERCISES = {
@@ -78,28 +80,19 @@ EXERCISES = {
         ],
     ),
     "5.4": Number(
-        answer=lambda: (1 - 0.3 * _failed_by_the_end()) ** 20,
-        tolerance=0.01,
-        hint="One pump gives a failure of kind 2 if it is of that kind and also fails by $T$. "
-        "The twenty pumps are independent.",
-        solution="A pump of kind 2 fails by $T = 2$ with probability "
-        "$F_2 = 1 - e^{-0.1(e^2 - 1)}$. So none is seen with probability $(1 - 0.3F_2)^{20}$, "
-        "which is {answer}. About one such test in twenty has no posterior under the vague prior.",
+        answer=lambda: _mean_under(12, 28),
+        hint="Of her 40 imagined pumps, how many are of each kind? Make a new `ml.Prior` with "
+        '`p=ml.Beta(c, d)`, and ask its posterior for `.estimate("p")`.',
+        solution="Her prior is Beta(12, 28). With "
+        "`hers = ml.Prior(rate1=prior.rate1, rate2=prior.rate2, p=ml.Beta(12, 28))`, "
+        '`ml.posterior(model, data, hers).estimate("p")` is {answer}. Her 40 imagined pumps '
+        "outweigh our 20 real ones, so she ends far from the true 0.7.",
         mistakes=[
-            (0.7**20, "That is for no pump of kind 2 at all. Some may be there, and survive."),
-            (
-                lambda: (1 - _failed_by_the_end()) ** 20,
-                "That takes all twenty to be of kind 2. Each is so with probability 0.3.",
-            ),
-            (
-                lambda: (1 - _failed_by_the_end()) ** 6,
-                "That takes exactly six to be of kind 2. Their number is random too.",
-            ),
-            (
-                lambda: (1 - 0.7 * _failed_by_the_end()) ** 20,
-                "The share of kind 2 is $1 - p$, which is 0.3.",
-            ),
-            (lambda: 1 - 0.3 * _failed_by_the_end(), "That is for one pump. There are twenty."),
+            (0.3, "That is her prior mean. The test moves it."),
+            (lambda: _mean_under(28, 12), "The counts are swapped: $c$ is for the bad seals."),
+            (lambda: _mean_under(0.3, 0.7), "That has the weight of one pump. Make $c + d = 40$."),
+            (lambda: _mean_under(12, 40), "The weight is $c + d$, and $d$ counts only kind 2."),
+            (21 / 52, "That updates with the failures alone. The survivors have a say too."),
         ],
     ),
 }

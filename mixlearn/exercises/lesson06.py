@@ -3,14 +3,13 @@
 import numpy as np
 import sympy as sp
 
-from mixlearn.arrays import Array
 from mixlearn.exercises.kinds import Choice, Formula, Function, Number
 
 M1, M2 = sp.symbols("M1 M2", positive=True)
 _DRAWS = np.array([0.05, 0.1, 0.12, 0.4])
 
 
-def entropy_estimate(draws: Array, h: float) -> float:
+def entropy_estimate(draws: np.ndarray, h: float) -> float:
     return np.mean(draws**-h) ** (-1 / h)
 
 

@@ -13,7 +13,7 @@ c, n, p = sp.symbols("c n p", positive=True)
 _VARIANCE = p * (1 - p) / n
 
 
-def mse_error(estimates, truth):  # type: ignore[no-untyped-def]
+def mse_error(estimates: np.ndarray, truth: float) -> float:
     squares = (estimates - truth) ** 2
     return squares.std(ddof=1) / np.sqrt(len(squares))
 

@@ -4,7 +4,6 @@ import numpy as np
 import sympy as sp
 
 import mixlearn as ml
-from mixlearn.arrays import Array
 from mixlearn.exercises.kinds import Choice, Formula, Function, Number
 
 R = sp.Symbol("R", positive=True)
@@ -23,7 +22,7 @@ def _plant(s: int, plug_in: bool = False) -> float:
     return float(source.predict(s=s, m=6).survival(3.0))
 
 
-def series_survival(reliabilities: Array, m: int) -> float:
+def series_survival(reliabilities: np.ndarray, m: int) -> float:
     return np.mean(reliabilities**m)
 
 

@@ -49,7 +49,8 @@ EXERCISES = {
         inputs=[(2.0, 0.3), (0.5, 4.0), (2.0, 1e-9), (1.0, 1e-15)],
         hint="After `import math`, `math.expm1(z)` gives $e^z - 1$ without ever forming $e^z$.",
         solution=r"Near 1, doubles are about $10^{-16}$ apart, so $e^{-\lambda g}$ has lost most "
-        r"of the digits of $\lambda g$ before you subtract. `expm1` never goes near 1.",
+        r"of the digits of $\lambda g$ before you subtract. `expm1` never goes near 1. "
+        "After `import math`:",
         mistakes=[
             (
                 lambda rate, g: 1 - math.exp(-rate * g),

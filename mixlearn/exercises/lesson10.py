@@ -4,7 +4,6 @@ import numpy as np
 import sympy as sp
 
 import mixlearn as ml
-from mixlearn.arrays import Array
 from mixlearn.exercises.kinds import Choice, Formula, Function, Number
 
 PLAN = ml.Progressive([3, 0, 0, 2, 1], group_size=4)
@@ -12,12 +11,12 @@ FAILURES, WITHDRAWN = len(PLAN.removals), sum(PLAN.removals)
 rate, shape, group = sp.symbols("lambda beta kappa", positive=True)
 
 
-def effective_size(log_weights: Array) -> float:
+def effective_size(log_weights: np.ndarray) -> float:
     weights = np.exp(log_weights - log_weights.max())
     return weights.sum() ** 2 / (weights**2).sum()
 
 
-def _of_the_logs(log_weights: Array) -> float:
+def _of_the_logs(log_weights: np.ndarray) -> float:
     return log_weights.sum() ** 2 / (log_weights**2).sum()
 
 

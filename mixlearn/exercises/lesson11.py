@@ -7,7 +7,6 @@ import sympy as sp
 from scipy import special
 
 import mixlearn as ml
-from mixlearn.arrays import Array
 from mixlearn.exercises.kinds import Choice, Formula, Function, Number
 from mixlearn.inference.marginal import Marginal
 
@@ -16,12 +15,12 @@ _RATES = np.array([1.0, 2.0, 3.0, 4.0])
 _H = np.array([[1.0, 4.0, 2.0, 1.0], [0.5, 0.3, 0.1, 0.1], [0.0, 1.0, 5.0, 9.0]])
 
 
-def life(u: Array, rate: float, shape: float) -> Array:
+def life(u: np.ndarray, rate: float, shape: float) -> np.ndarray:
     y = special.lambertw(u * shape * np.exp(shape)).real
     return -np.log(1 - y / shape) / rate
 
 
-def posterior_mean(rates: Array, H: Array, weights: Array) -> float:
+def posterior_mean(rates: np.ndarray, H: np.ndarray, weights: np.ndarray) -> float:
     means = (H * rates).sum(axis=1) / H.sum(axis=1)
     return (weights * means).sum()
 

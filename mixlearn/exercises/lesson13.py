@@ -7,6 +7,7 @@ from mixlearn.exercises.kinds import Choice, Formula, Function, Number
 
 rate, shape = sp.symbols("lambda beta", positive=True)
 
+_B10 = sp.log(sp.Rational(10, 9))
 _VALVES = b"cycles,censor,quantity\n800,0,2\n1500,0,3\n1500,1,4\n2100,0,1\n2500,1,9\n"
 
 
@@ -20,7 +21,7 @@ EXERCISES = {
         hint="Call `ml.read(valves)` and read its message. It names the option to add. The "
         "result has an attribute `failures`.",
         solution='A 1 marks a valve that was still working, so `ml.read(valves, failed="0")` has '
-        "{answer} failures. Nothing in the file could have told the reader so.",
+        "{answer} failures. Nothing in the file could have told `ml.read` so.",
         mistakes=[
             (
                 lambda: ml.read(_VALVES, failed="1").failures,
@@ -30,16 +31,17 @@ EXERCISES = {
         ],
     ),
     "13.2": Formula(
-        answer=(sp.log(2) / rate) ** (1 / shape),
-        hint="At the median, $R = 1/2$. Take logarithms, or give `sp.solve` that equation.",
-        solution=r"$\lambda x^\beta = \ln 2$, so the median is "
-        r"`(sp.log(2) / rate) ** (1 / shape)`. That is the scale times $(\ln 2)^{1/\beta}$, and "
-        "so always less than the scale.",
+        answer=(_B10 / rate) ** (1 / shape),
+        hint="At that age $R = 0.9$. Take the logarithm of both sides, with `sp.log`.",
+        solution=r"$\lambda x^\beta = -\ln 0.9$, so B10 is `(-sp.log(0.9) / rate) ** (1 / shape)`. "
+        r"That is the scale times $0.105^{1/\beta}$: about a tenth of the scale for a shape of 1, "
+        "and about half of it for a shape of 3.",
         mistakes=[
             (rate ** (-1 / shape), "That is the scale, the age by which 63% have failed."),
-            (sp.log(2) / rate, r"That is $x^\beta$ at the median. One step remains."),
+            ((sp.log(10) / rate) ** (1 / shape), "By that age 90% have failed. Set $R = 0.9$."),
+            (_B10 / rate, r"That is $x^\beta$ at that age. One step remains."),
             (
-                (sp.log(2) / rate) ** shape,
+                (_B10 / rate) ** shape,
                 r"To undo the power $\beta$, raise both sides to the power $1/\beta$.",
             ),
         ],

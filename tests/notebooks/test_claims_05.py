@@ -64,8 +64,14 @@ def test_the_vague_prior_fails_about_once_in_twenty(lesson):
     assert "There is no posterior: there are no failures of kind 2" in lesson.printed
     assert [lesson.data.censor(time).groups[1].units for time in (1.2, 1.1)] == [1, 0]
     many = ml.simulate(lesson.model, lesson.truth, ml.TypeI(n=100_000, time=2), rng=1)
-    answer = lesson05.EXERCISES["5.4"].right
-    assert answer == pytest.approx((1 - many.groups[1].units / many.units) ** 20, rel=0.1)
+    assert (1 - many.groups[1].units / many.units) ** 20 == pytest.approx(1 / 20, rel=0.1)
+
+
+def test_the_colleagues_prior_outweighs_the_test(lesson):
+    hers = ml.Prior(rate1=lesson.prior.rate1, rate2=lesson.prior.rate2, p=ml.Beta(12, 28))
+    mean = ml.posterior(lesson.model, lesson.data, hers).estimate("p")
+    assert 0.3 < mean < 0.4
+    assert ml.exercises.check("5.4", round(mean, 3)).status == "right"
 
 
 def test_the_prior_matters_more_in_a_short_test(lesson):
