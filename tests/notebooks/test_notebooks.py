@@ -36,6 +36,17 @@ def test_links_lead_somewhere(path):
     assert [link for link in links if not (FOLDER / link).exists()] == []
 
 
+@pytest.mark.parametrize("path", NOTEBOOKS[1:], ids=lambda path: path.stem)
+def test_a_lesson_has_the_common_shape(path):
+    text = "\n\n".join(cell.source for cell in nbformat.read(path, as_version=4).cells)
+    assert re.findall(r"^## (.*)", text, re.MULTILINE)[-2:] == ["Exercises", "Summary"]
+    teaching = text.partition("## Exercises")[0]
+    assert "exercises.check" not in teaching
+    _, *tasks = re.split(r"^\*\*(\d+)\.\*\* ", teaching, flags=re.MULTILINE)
+    assert tasks[::2] == [str(n + 1) for n in range(len(tasks) // 2)]
+    assert all("<details>" in task for task in tasks[1::2])
+
+
 @every_notebook
 def test_runs_cleanly_in_a_fresh_kernel(path, tmp_path):
     notebook = nbformat.read(path, as_version=4)
