@@ -16,6 +16,11 @@ def effective_size(log_weights: np.ndarray) -> float:
     return weights.sum() ** 2 / (weights**2).sum()
 
 
+def _unshifted(log_weights: np.ndarray) -> float:
+    weights = np.exp(log_weights)
+    return weights.sum() ** 2 / (weights**2).sum()
+
+
 def _of_the_logs(log_weights: np.ndarray) -> float:
     return log_weights.sum() ** 2 / (log_weights**2).sum()
 
@@ -66,6 +71,11 @@ EXERCISES = {
         solution="Subtract the largest log weight, so that the heaviest draw has weight 1. Any "
         "weight that still rounds to zero was too small to matter.",
         mistakes=[
+            (
+                _unshifted,
+                "The formula is right, but near −5,000 `np.exp` makes every weight zero, and 0/0 "
+                "is NaN. Subtract the largest log weight from them all first.",
+            ),
             (_of_the_logs, "Those are logarithms. Turn them into weights with `np.exp` first."),
             (
                 lambda logs: effective_size(logs) / len(logs),
