@@ -4,7 +4,6 @@ import re
 from collections import defaultdict
 from pathlib import Path
 
-import numpy as np
 import pytest
 import sympy as sp
 
@@ -12,31 +11,15 @@ import mixlearn as ml
 from mixlearn import derive
 from mixlearn.model.families import BUILT_IN
 from mixlearn.symbolic import mixture
-from mixlearn.symbolic.derivations.notation import rate, shape, x
-from mixlearn.symbolic.rewriting import unroll
+from mixlearn.symbolic.derivations.notation import rate, x
+from tests.studies.designs import FIVE_LOSSES
+from tests.symbolic.models import CONJUGATE, MODELS, LogLogistic
 
-S = derive.symbols
-LogLogistic = ml.family(
-    "Log-logistic", survival=1 / (1 + (rate * x) ** shape), time=x, rate=rate, shape=shape
-)
-CONJUGATE = ml.Mixture(ml.Weibull(shape=1.2898), ml.Gompertz(shape=1))
-MODELS = {
-    "conjugate": CONJUGATE,
-    "reversed": ml.Mixture(ml.InverseChen(shape=1.2), ml.InverseCompoundRayleigh(shape=2.5)),
-    "general": ml.Mixture(LogLogistic(), ml.Exponential()),
-}
-LOSSES = [
-    ml.SquaredError(),
-    ml.Linex(0.5),
-    ml.GeneralEntropy(1),
-    ml.WeightedSquaredError(),
-    ml.Quadratic(),
-]
 OF_A_MODEL = ["mixture", "likelihood", "progressive", "posterior", "reliability", "importance"]
 
 CASES = {"prediction": (derive.prediction,)}
 CASES |= {f"family-{f.name}": (derive.family, f) for f in (*BUILT_IN.values(), LogLogistic)}
-for loss in LOSSES:
+for loss in FIVE_LOSSES:
     CASES[f"estimator-{loss.name}"] = (derive.estimator, loss)
     CASES[f"estimator-{loss.name}-rate2"] = (derive.estimator, loss, CONJUGATE, "rate2")
 CASES["estimator-p"] = (derive.estimator, ml.Linex(1), CONJUGATE, "p")
@@ -94,44 +77,9 @@ def test_every_public_derivation_is_tried():
 def test_derivations_end_in_the_formulas_that_run():
     assert derive.family(ml.Lomax()).result == ml.Lomax.formulas.log_density
     assert derive.prediction().result.args == (mixture.ORDER_SURVIVAL,)
-    for loss in LOSSES:
+    for loss in FIVE_LOSSES:
         assert derive.estimator(loss).result == loss.formulas.estimator
         assert derive.estimator(loss)["risk"].expression == loss.formulas.risk
-
-
-@pytest.fixture(scope="module")
-def small():
-    """A small problem, and a function that puts its numbers into a derived formula."""
-    data = ml.LifeData([0.5, 2, 1.5, 3], [True, True, True, False], [1, 1, 2, None], [1, 1, 1, 3])
-    prior = ml.Prior(rate1=ml.Gamma(2, 3), rate2=ml.Gamma(4, 5), p=ml.Beta(6, 7))
-    numbers = {S.x1[1]: 0.5, S.x1[2]: 2, S.x2[1]: 1.5, S.T: 3, S.shape1: 1.2898, S.shape2: 1}
-    numbers |= {S.a1: 2, S.b1: 3, S.a2: 4, S.b2: 5, S.c: 6, S.d: 7, S.q: 0.5, S.h: 1, S.t: 2}
-
-    def value(expression, **sizes):
-        sizes = {S.r1: 2, S.r2: 1, S.w: 3} | {getattr(S, n): size for n, size in sizes.items()}
-        return float(unroll(expression, sizes).subs(numbers))
-
-    return ml.posterior(CONJUGATE, data, prior), value
-
-
-def test_derived_weights_are_the_engines(small):
-    post, value = small
-    weight = derive.posterior(CONJUGATE).written_out()
-    weights = [value(weight, k=k) for k in range(4)]
-    np.testing.assert_allclose(weights, post.split()["weight"], rtol=1e-10)
-
-
-@pytest.mark.parametrize(("loss", "name"), [*((one, "rate2") for one in LOSSES), (LOSSES[1], "p")])
-def test_derived_estimates_are_the_engines(small, loss, name):
-    post, value = small
-    derived = value(derive.estimator(loss, CONJUGATE, name).written_out())
-    assert derived == pytest.approx(post.estimate(name, loss), rel=1e-10)
-
-
-def test_derived_reliability_is_the_engines(small):
-    post, value = small
-    derived = value(derive.reliability(CONJUGATE).written_out())
-    assert derived == pytest.approx(post.reliability(2).estimate(ml.SquaredError()), rel=1e-7)
 
 
 @pytest.mark.parametrize(
