@@ -1,6 +1,7 @@
 import pandas as pd
 import pytest
 
+import mixlearn as ml
 from mixlearn import cli
 
 
@@ -23,6 +24,14 @@ def test_one_table_keeps_its_printed_digits(tmp_path):
     assert reproduce(tmp_path, "shifted-gompertz", "--table", "1") == 0
     (path,) = tmp_path.rglob("*.csv")
     assert ",differs,2.40250," in path.read_text(encoding="utf-8")
+
+
+def test_the_seed_and_the_size_reach_the_study(tmp_path):
+    options = "--table", "1", "--replications", "10", "--seed", "7"
+    assert reproduce(tmp_path, "weibull-gompertz", *options) == 0
+    written = pd.read_csv(tmp_path / "weibull-gompertz" / "table01.csv")
+    wanted = ml.papers.compare("weibull-gompertz", 1, replications=10, rng=7)
+    assert written.recomputed.tolist() == pytest.approx(wanted.recomputed.tolist())
 
 
 @pytest.mark.parametrize(

@@ -83,6 +83,31 @@ def test_condensing_many_times_changes_nothing(monkeypatch):
     assert short == pytest.approx(answers(), rel=1e-7)
 
 
+def test_condensing_is_refined_for_a_narrow_kind_among_widely_spread_times(monkeypatch):
+    model = ml.Mixture(ml.Weibull(0.5), ml.Weibull(10))
+    data = ml.simulate(model, {"rate1": 1, "rate2": 1, "p": 0.9}, ml.Complete(400), rng=1)
+    short = ml.mle(model, data.without_labels()).estimate("rate2")
+    monkeypatch.setattr(problem, "condensed", lambda group, bins: group)
+    assert short == pytest.approx(ml.mle(model, data.without_labels()).estimate("rate2"), rel=1e-7)
+
+
+def test_the_sampler_takes_over_where_no_grid_will_do():
+    model, data = ml.Mixture(ml.Exponential(), ml.Weibull(2)), sample("1, 2, 3, 50, 80, 100+ x5")
+    weak = ml.Gamma(0.01, 0.01)
+    prior = ml.Prior(rate1=weak, rate2=weak, p=ml.Beta(0.01, 0.01))
+    with pytest.raises(ml.MixlearnError, match="adaptive"):
+        ml.posterior(model, data, prior, method="grid")
+    assert ml.posterior(model, data, prior).method == "adaptive"
+
+
+def test_putting_two_like_kinds_in_order_leaves_the_evidence_alone():
+    data = sample("1, 2, 3, 50, 80, 100+")
+    prior = ml.Prior(rate1=ml.Gamma(2, 20), rate2=ml.Gamma(2, 20), p=ml.Beta(2, 2))
+    ordered, whole = (ml.posterior(TWO_EXPONENTIALS, data, prior, method=m) for m in (None, "grid"))
+    assert "shorter median" in " ".join(ordered.notes)
+    assert ordered.log_evidence() == pytest.approx(whole.log_evidence(), abs=0.01)
+
+
 def test_a_tiny_rate_keeps_its_linex_estimate_and_risk():
     data = ml.simulate(MODEL, TRUTH, ml.TypeI(40, 2), rng=1).rescale(1e7)
     for method in ("split", "grid"):

@@ -1,10 +1,12 @@
 import numpy as np
 import pytest
 from scipy import stats
+from scipy.optimize import minimize
 
 import mixlearn as ml
 from mixlearn.model.families import BUILT_IN
-from tests.inference.samples import TWO_WEIBULLS
+from tests.inference.samples import TWO_EXPONENTIALS, TWO_WEIBULLS, sample
+from tests.studies.designs import PUMPS
 
 
 @pytest.mark.parametrize("family", [f for f in BUILT_IN.values() if f.has_shape])
@@ -63,3 +65,35 @@ def test_the_reliability_interval_is_the_delta_method_on_the_logit():
     slopes = [(logit(**{n: v + 1e-6}) - logit(**{n: v - 1e-6})) / 2e-6 for n, v in best.items()]
     wanted = stats.norm.interval(0.9, logit(), np.sqrt(slopes @ fit.covariance.to_numpy() @ slopes))
     assert fit.reliability_interval(2, 0.9) == pytest.approx(stats.logistic.cdf(wanted), rel=1e-6)
+
+
+def test_the_table_and_the_aic_of_complete_exponential_lives():
+    fit = ml.mle(TWO_EXPONENTIALS, sample("1a, 2a, 5a, 10b, 30b"))
+    rates, counts, p = np.array([3 / 8, 2 / 40]), np.array([3, 2]), 3 / 5
+    errors = [*(rates / np.sqrt(counts)), np.sqrt(p * (1 - p) / 5)]
+    assert fit.table()["standard error"].tolist() == pytest.approx(errors)
+    assert fit.aic == pytest.approx(2 * 3 - 2 * counts @ (np.log(rates * [p, 1 - p]) - 1))
+
+
+def test_a_close_rival_is_mentioned():
+    data = sample("0.29a, 0.51a, 0.56b, 0.84a, 0.88a, 0.99a, 1.12a, 1.35a, 1.5+ x12")
+    model = PUMPS[0]
+
+    def cost(point):
+        return -ml.log_likelihood(model, data, dict(zip(model.parameters, point, strict=True)))
+
+    best, rival = (
+        minimize(cost, start, bounds=[(0.001, 9), (0.001, 9), (0.01, 0.99)])
+        for start in ([0.2, 0.9, 0.95], [0.9, 0.03, 0.45])
+    )
+    fit = ml.mle(model, data)
+    assert fit.loglik == pytest.approx(-best.fun)
+    note = f"Another maximum, with p = {rival.x[2]:.2f}, is only {rival.fun - best.fun:.2f} lower"
+    assert note in " ".join(fit.notes)
+
+
+def test_a_narrow_kind_on_three_close_failures_is_set_aside():
+    data = sample("1, 2, 3.5, 5, 7, 9, 10, 10.1, 10.2, 12, 15, 19, 24, 40, 55, 63, 70, 77, 85")
+    fit = ml.mle(TWO_WEIBULLS, data)
+    assert max(fit.estimate("shape1"), fit.estimate("shape2")) < 15
+    assert "spikes were set aside" in " ".join(fit.notes)

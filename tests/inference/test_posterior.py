@@ -8,6 +8,7 @@ import pytest
 from scipy import integrate, special, stats
 
 import mixlearn as ml
+from tests.inference.samples import sample
 from tests.reference.cases import problem
 
 MODEL, DATA, _ = problem("air conditioning, vague prior")
@@ -165,7 +166,33 @@ def test_a_summary_shows_formulas_method_and_prior_and_keeps_labels_as_text():
     assert all(part in repr(post) for part in ("exp(-rate1*x**1.2898)", "'split'", "Gamma(0.5,"))
     for shown in (post, ml.mle(MODEL, data), data):
         assert "&lt;b&gt;<span>$</span>x" in shown._repr_html_()
-    assert post.table().loc["p", "mean"] == post.estimate("p")
+
+
+def test_the_table_holds_each_parameters_figures(post):
+    hand, table = by_hand(), post.table()
+    for name in MODEL.parameters:
+        row, values = table.loc[name], getattr(hand, name)
+        mean = hand.mean(values)
+        assert row["mean"] == pytest.approx(mean)
+        assert row["sd"] ** 2 == pytest.approx(hand.mean((values - mean) ** 2))
+        below = post.marginal(name).cdf(row[["2.5%", "median", "97.5%"]].tolist())
+        assert below == pytest.approx([0.025, 0.5, 0.975])
+
+
+def test_the_default_prior_is_in_units_of_each_kinds_median_failure():
+    model = ml.Mixture(ml.Weibull(shape=2), ml.Gompertz())
+    prior = ml.posterior(model, sample("1a, 3a, 4a, 2b, 5b, 6b, 7+")).prior
+    assert (prior.rate1.shape, prior.rate1.rate) == pytest.approx((0.5, 0.1 * 3**2))
+    assert (prior.shape2.shape, prior.shape2.rate) == pytest.approx((1, 0.1 * 5))
+    assert prior.p == ml.Beta(1, 1)
+
+
+def test_a_samplers_seed_is_fixed_unless_given():
+    first, again, other = (
+        ml.posterior(MODEL, DATA, PRIOR, method="adaptive", draws=512, rng=rng).estimate("p")
+        for rng in (None, None, 1)
+    )
+    assert first == again != other
 
 
 def test_results_survive_pickling_as_a_process_pool_needs():

@@ -46,6 +46,16 @@ def test_a_range_follows_another_control_and_reset_restores_both():
     assert (lab.values["s"], lab.picture) == (12, first)
 
 
+def test_reset_refits_the_axes():
+    lab = make()
+    first = lab.picture
+    lab.set(m=12)
+    lab.set(m=8)
+    assert lab.picture != first, "The axes hold still."
+    lab.reset()
+    assert lab.picture == first
+
+
 def test_one_move_is_one_update():
     calls = []
     lab = make(lambda v, view: calls.append((v.s, v.m)))

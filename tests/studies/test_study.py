@@ -28,6 +28,7 @@ def test_a_complete_test_has_the_binomial_figures():
     assert found.variance == pytest.approx(n * p * (1 - p) / 38**2, abs=3 * found.variance_se)
     assert found.mse == pytest.approx(chance @ squares, abs=3 * found.mse_se)
     assert found.risk == pytest.approx(chance @ post.var(), abs=3 * found.risk_se)
+    assert found.bias == pytest.approx(found.average - p)
     assert found.mse == pytest.approx(found.bias**2 + found.variance)
     spread = math.sqrt(chance @ squares**2 - (chance @ squares) ** 2)
     assert found.mse_se == pytest.approx(spread / 4000**0.5, rel=0.1)
@@ -37,6 +38,8 @@ def test_a_complete_test_has_the_binomial_figures():
         chance @ ((low < p) & (p < high)), abs=3 * found.coverage_se
     )
     assert found.length == pytest.approx(chance @ (high - low), abs=3 * found.length_se)
+    each = result.intervals()
+    assert found.median_length == (each.high - each.low).median()
 
 
 @pytest.mark.parametrize(
