@@ -32,10 +32,14 @@ def test_the_pins_are_for_binders_python():
     assert f"--python-version {version} " in (BINDER / "requirements.txt").read_text()
 
 
-def test_jupyterlab_knows_each_overridden_setting():
-    for plugin, settings in json.loads((BINDER / "overrides.json").read_text()).items():
+def test_jupyterlab_knows_each_overridden_setting_and_its_value():
+    overrides = json.loads((BINDER / "overrides.json").read_text())
+    assert {"commsOverSubshells": "disabled"} in overrides.values()
+    for plugin, settings in overrides.items():
         schema = Path(get_app_dir(), "schemas", f"{plugin.replace(':', '/')}.json")
-        assert set(settings) <= set(json.loads(schema.read_text(encoding="utf-8"))["properties"])
+        known = json.loads(schema.read_text(encoding="utf-8"))["properties"]
+        for name, value in settings.items():
+            assert value in [choice["const"] for choice in known[name]["oneOf"]]
 
 
 def test_the_workspace_opens_the_first_lesson():

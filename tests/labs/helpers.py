@@ -27,11 +27,13 @@ def run_code(lab, **names):
 def reproduced(lab, **names):
     """For each decimal that the fold-out's code prints, whether the readout has it, rounded."""
     shown = [float(number) for number in decimals(words(lab))]
+    found = decimals(run_code(lab, **names))
+    assert found, "The code prints no decimal."
     return [
         any(
             math.isclose(float(f"{float(printed):.{digits}g}"), number)
             for number in shown
             for digits in (3, 4, 5, 6)
         )
-        for printed in decimals(run_code(lab, **names))
+        for printed in found
     ]

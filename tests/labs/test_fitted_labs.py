@@ -5,6 +5,7 @@ import sympy as sp
 
 import mixlearn as ml
 from tests.labs.helpers import decimals, reproduced, run_code, words
+from tests.reference import cases
 
 x, rate, shape = sp.symbols("x rate shape", positive=True)
 AIR = ml.datasets.load("air_conditioning")
@@ -46,11 +47,14 @@ def test_the_code_reproduces_every_number_for_any_model_and_data(name, case):
 
 
 def test_the_readouts_hold_the_reference_values():
-    # From quadrature at high precision: the air-conditioning data under the vague prior.
+    case = cases.CASES["air conditioning, vague prior"]
+    figures = [one["linex q=0.5"] for one in case["posterior"].values()]
+    figures += case["posterior"]["p"]["credible95"]
     lab = ml.labs.posterior(MODEL, AIR, ml.Prior.vague(), ml.Linex(0.5))
-    assert {"0.158", "0.1024", "0.534", "0.2375", "0.7662"} < set(decimals(words(lab)))
+    assert {f"{figure:.4g}" for figure in figures} < set(decimals(words(lab)))
     lab = ml.labs.prediction(MODEL, AIR, ml.Prior.vague(), s=8, m=8)
-    assert "the 8th failure comes between 3.079 and 23.34 days" in words(lab)
+    ((low, high),) = (one["interval"] for one in case["prediction95"] if one["s"] == one["m"] == 8)
+    assert f"the 8th failure comes between {low:.4g} and {high:.4g} days" in words(lab)
 
 
 def test_one_estimate_that_does_not_exist_leaves_the_others():

@@ -37,7 +37,7 @@ def test_refines_can_be_cancelled_and_carries_on():
         lab.set(n=50)
         assert "of 150 intervals" in words(lab)
         lab.cancel()
-        await asyncio.sleep(0.05)
+        await lab._task
         assert "of 150 intervals" in words(lab)
         assert "Stopped with 15%" in words(lab)
         lab.set()

@@ -58,9 +58,9 @@ def member(name):
 @pytest.mark.parametrize("name", SCIPY)
 def test_against_scipy(name):
     ours, theirs = member(name), SCIPY[name]
-    assert ours.pdf(TIMES) == pytest.approx(theirs.pdf(TIMES), rel=1e-11)
-    assert ours.cdf(TIMES) == pytest.approx(theirs.cdf(TIMES), rel=1e-11)
-    assert ours.reliability(TIMES) == pytest.approx(theirs.sf(TIMES), rel=1e-11)
+    assert ours.pdf(TIMES) == pytest.approx(theirs.pdf(TIMES), rel=1e-11, abs=0)
+    assert ours.cdf(TIMES) == pytest.approx(theirs.cdf(TIMES), rel=1e-11, abs=0)
+    assert ours.reliability(TIMES) == pytest.approx(theirs.sf(TIMES), rel=1e-11, abs=0)
     assert ours.hazard(TIMES) == pytest.approx(theirs.pdf(TIMES) / theirs.sf(TIMES), rel=1e-10)
     assert ours.quantile([0, 0.01, 0.7, 1]) == pytest.approx(
         theirs.ppf([0, 0.01, 0.7, 1]), rel=1e-10

@@ -114,8 +114,10 @@ def test_no_future_sample_gives_the_inverse_chen_predictions(table, prior, as_pr
 def test_the_weibull_lomax_study_is_that_of_uncensored_samples(table):
     """With m units and no survivors, every legible figure agrees."""
     cells = printed("weibull-lomax", table)
+    verdicts = []
     for plan, group in simulations.plans(load("weibull-lomax"), cells, {}).items():
         uncensored = replace(plan, scheme=ml.Complete(len(plan.scheme.removals)))
         list(uncensored.run(1000, 1, None))
         outcomes = uncensored.kept(1000, 1)
-        assert {verdict(c, simulations.recompute(c, outcomes, 1000)) for c in group} == {"agrees"}
+        verdicts += [verdict(c, simulations.recompute(c, outcomes, 1000)) for c in group]
+    assert (set(verdicts), len(verdicts)) == ({"agrees"}, len(cells))

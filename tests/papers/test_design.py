@@ -14,8 +14,7 @@ FIGURES = {
 
 def test_every_figure_is_held_or_marked_as_garbled():
     tables = ml.papers.tables()
-    for paper, rows in tables.groupby("paper"):
-        assert (rows.figures + rows.garbled).tolist() == FIGURES[paper]
+    assert (tables.figures + tables.garbled).groupby(tables.paper).agg(list).to_dict() == FIGURES
     garbled = tables[tables.garbled > 0][["paper", "table", "garbled"]]
     assert garbled.to_numpy().tolist() == [
         ["weibull-lomax", 4, 1],

@@ -52,7 +52,8 @@ def test_the_curves_follow_the_truth_of_a_large_test(method):
     truth = {"rate1": 0.2, "rate2": 2, "p": 0.7}
     result = method(MODEL, ml.simulate(MODEL, truth, ml.TypeI(20_000, 3), rng=1))
     life = MODEL.at(**truth)
-    for line in drawn(ml.plots.reliability, result)[0].lines:
+    observed, fitted = drawn(ml.plots.reliability, result)[0].lines
+    for line in observed, fitted:
         x, y = line.get_data()
         np.testing.assert_allclose(y, life.reliability(x), atol=0.015)
     lines = drawn(ml.plots.incidence, result)[0].lines

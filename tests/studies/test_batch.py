@@ -97,11 +97,17 @@ def directly(row, model, data, options, fits):
         yield marginal.risk(loss)
 
 
+@pytest.fixture
+def singly(monkeypatch):
+    """An entry for each fit that the batch hands over to be done alone."""
+    calls, answers = [], blocks.answers
+    monkeypatch.setattr(blocks, "answers", lambda *a: calls.append(1) or answers(*a))
+    return calls
+
+
 @pytest.mark.parametrize("name", CASES)
-def test_agrees_replication_by_replication(name, monkeypatch):
+def test_agrees_replication_by_replication(name, singly):
     (model, truth), scheme, options, replications, most_singly = CASES[name]
-    singly, answers = [], blocks.answers
-    monkeypatch.setattr(blocks, "answers", lambda *a: singly.append(1) or answers(*a))
     result = ml.study(
         model, truth, scheme, **options, replications=replications, rng=3, progress=False
     )
@@ -112,6 +118,7 @@ def test_agrees_replication_by_replication(name, monkeypatch):
         rows += result.estimates().to_dict("records")
     if "intervals" in options or "predict" in options:
         rows += result.intervals().to_dict("records")
+    assert {row["replication"] for row in rows} == set(range(replications))
     data, fits = [result.data(number) for number in range(replications)], {}
     for row in rows:
         wanted, reason = [], ""
@@ -131,14 +138,16 @@ def test_agrees_replication_by_replication(name, monkeypatch):
             assert words in reasons
 
 
-def test_a_grid_that_is_too_coarse_is_not_trusted(monkeypatch):
+def test_a_grid_that_is_too_coarse_is_not_trusted(singly, monkeypatch):
     arguments = *CHEN, ml.TypeI(30, 2)
     options = {"mle": False, "replications": 3, "rng": 1, "progress": False}
     fine = ml.study(*arguments, **options).estimates().estimate
+    assert not singly
     monkeypatch.setattr("mixlearn.studies.batch.rates._MOST_NODES", 1)
     assert list(ml.study(*arguments, **options).estimates().estimate) == pytest.approx(
         list(fine), rel=1e-7
     )
+    assert len(singly) == 3
 
 
 def test_an_unsuitable_time_unit_is_refused_as_in_a_single_fit():
@@ -146,4 +155,4 @@ def test_an_unsuitable_time_unit_is_refused_as_in_a_single_fit():
     truth = {"rate1": 1e-180, "rate2": 1e-3, "p": 0.5}
     result = ml.study(model, truth, ml.Complete(20), replications=3, rng=1)
     assert set(result.table().used) == {0}
-    assert all("does not suit the time unit" in reason for reason in result.refusals().reason)
+    assert {"does not suit the time unit" in why for why in result.refusals().reason} == {True}

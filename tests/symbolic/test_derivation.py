@@ -52,19 +52,19 @@ def test_a_definition_is_not_passed_off_as_a_check():
 
 
 @pytest.mark.parametrize(
-    "call",
+    ("call", "reason"),
     [
-        lambda: Step("f", "rate * x"),
-        lambda: equals("x"),
-        lambda: equals(x)("x"),
-        lambda: Step("f", x, "", x),
-        lambda: Step(3, x),
-        lambda: Derivation("Empty", []),
-        lambda: Derivation("Not steps", [x]),
+        (lambda: Step("f", "rate * x"), "step's expression must be a SymPy expression"),
+        (lambda: equals("x"), "must be a SymPy expression"),
+        (lambda: equals(x)("x"), "must be a SymPy expression"),
+        (lambda: Step("f", x, "", x), "test must be like"),
+        (lambda: Step(3, x), "label must be like"),
+        (lambda: Derivation("Empty", []), "one or more"),
+        (lambda: Derivation("Not steps", [x]), "one or more"),
     ],
 )
-def test_text_and_other_wrong_things_are_refused(call):
-    with pytest.raises(ml.MixlearnError):
+def test_text_and_other_wrong_things_are_refused(call, reason):
+    with pytest.raises(ml.MixlearnError, match=reason):
         call()
 
 
@@ -85,6 +85,7 @@ def test_indexing():
 def test_a_users_text_stays_text():
     step = Step("a < b", sp.Symbol("<i>"), "<script>", name="<u>")
     page = Derivation("<b>$1$", [step])._repr_html_()
+    assert "&lt;script&gt;" in page
     assert not any(raw in page for raw in ("<script>", "<i>", "<u>", "a < b", "$1$"))
 
 

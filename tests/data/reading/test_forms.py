@@ -192,7 +192,9 @@ def test_the_note_accounts_for_every_row_and_column():
 
 
 def test_labels_are_text_in_html():
-    assert "<script" not in read(PLAIN.replace("seal", "<script>"))._repr_html_()
+    page = read(PLAIN.replace("seal", "<script>"))._repr_html_()
+    assert "&lt;script&gt;" in page
+    assert "<script" not in page
 
 
 def test_a_million_rows():
