@@ -8,6 +8,7 @@ import pytest
 
 import mixlearn as ml
 from mixlearn.cli import main
+from tests.inference.samples import TWO_EXPONENTIALS
 
 INPUTS = Path(__file__).parents[1] / "data" / "reading" / "inputs"
 CLEAN = INPUTS / "clean.csv"
@@ -53,7 +54,7 @@ def test_the_text_names_the_kinds_and_the_limits_of_a_mixture(fit):
 def test_json_has_the_library_s_numbers(fit):
     options = "--kind1", "seal", "--prior", "vague", "--predict", 2, 5, "--at", 30, "--level", 0.9
     found = strict(fit(CLEAN, *EXPONENTIALS, *options, "--json")[1])
-    model, data = ml.Mixture(ml.Exponential(), ml.Exponential()), ml.read(CLEAN, kind1="seal")
+    model, data = TWO_EXPONENTIALS, ml.read(CLEAN, kind1="seal")
     best, post = ml.mle(model, data), ml.posterior(model, data, ml.Prior.vague())
     mle, bayes = found["mle"]["estimates"], found["posterior"]["estimates"]
     assert found["mle"]["loglik"] == best.loglik

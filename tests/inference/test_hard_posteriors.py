@@ -8,9 +8,9 @@ import mixlearn as ml
 from mixlearn.inference import problem
 from mixlearn.inference.condense import condensed
 from tests.inference.samples import TWO_EXPONENTIALS, TWO_WEIBULLS, sample
+from tests.studies.designs import PUMPS
 
-TRUTH = {"rate1": 0.2, "rate2": 0.1, "p": 0.7}
-MODEL = ml.Mixture(ml.Weibull(shape=2), ml.Gompertz(shape=1))
+MODEL, TRUTH = PUMPS
 
 
 @pytest.mark.parametrize("unit", [1, 1000])

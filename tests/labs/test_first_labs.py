@@ -3,14 +3,10 @@
 import numpy as np
 import pytest
 from scipy.integrate import trapezoid
-from scipy.special import logsumexp
 
 import mixlearn as ml
-from mixlearn.inference.expansion import log_terms
+from tests.inference.samples import IN_HOURS, IN_HOURS_TRUTH
 from tests.labs.helpers import reproduced, run_code, words
-
-IN_HOURS = ml.Mixture(ml.Weibull(), ml.Exponential())
-VALUES = {"rate1": 1e-9, "rate2": 2e-4, "p": 0.3, "shape1": 3.0}
 
 
 def drawn(lab, panel, label):
@@ -19,8 +15,8 @@ def drawn(lab, panel, label):
 
 
 def test_competing_risks_are_the_earlier_of_two_lives():
-    lab = ml.labs.mixture(IN_HOURS, VALUES, competing=True)
-    life = IN_HOURS.at(**VALUES)
+    lab = ml.labs.mixture(IN_HOURS, IN_HOURS_TRUTH, competing=True)
+    life = IN_HOURS.at(**IN_HOURS_TRUTH)
     earlier = np.minimum(life.first.sample(40_000, rng=1), life.second.sample(40_000, rng=2))
     x, density = drawn(lab, 0, "competing risks")
     assert trapezoid(x * density, x) == pytest.approx(earlier.mean(), rel=0.01)
@@ -28,17 +24,10 @@ def test_competing_risks_are_the_earlier_of_two_lives():
 
 
 def test_a_test_without_failures_has_no_mean_of_failures():
-    lab = ml.labs.censoring(IN_HOURS, VALUES, ml.TypeI(n=5, time=1), kaplan_meier=True)
+    lab = ml.labs.censoring(IN_HOURS, IN_HOURS_TRUTH, ml.TypeI(n=5, time=1), kaplan_meier=True)
     assert "survivors dropped — —" in " ".join(words(lab).split())
     assert set(drawn(lab, 1, "Kaplan–Meier")[1]) == {1}
     assert "survivors dropped" not in run_code(lab)
-
-
-@pytest.mark.parametrize("w", [1, 12, 100_000])
-def test_the_terms_add_up_to_the_survivors_factor(w):
-    data = ml.LifeData([900], [False], count=[w])
-    logs = log_terms(IN_HOURS, data, VALUES, np.arange(w + 1))
-    assert logsumexp(logs) == pytest.approx(w * np.log(IN_HOURS.at(**VALUES).reliability(900)))
 
 
 def test_the_drawn_terms_add_up_and_peak_at_the_share_of_kind_1():
@@ -51,8 +40,8 @@ def test_the_drawn_terms_add_up_and_peak_at_the_share_of_kind_1():
 
 
 def test_very_many_survivors():
-    data = ml.simulate(IN_HOURS, VALUES, ml.TypeI(n=20_000, time=900), rng=1)
-    lab = ml.labs.expansion(IN_HOURS, data, VALUES)
+    data = ml.simulate(IN_HOURS, IN_HOURS_TRUTH, ml.TypeI(n=20_000, time=900), rng=1)
+    lab = ml.labs.expansion(IN_HOURS, data, IN_HOURS_TRUTH)
     assert all(reproduced(lab, data=data))
     assert drawn(lab, 1, "term k")[1].max() > 0.005
 

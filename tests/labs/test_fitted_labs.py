@@ -1,26 +1,19 @@
 """The `posterior` and `prediction` labs, on the examples and on a user's own."""
 
 import pytest
-import sympy as sp
 
 import mixlearn as ml
+from tests.inference.samples import with_own_family
 from tests.labs.helpers import decimals, reproduced, run_code, words
 from tests.reference import cases
 
-x, rate, shape = sp.symbols("x rate shape", positive=True)
 AIR = ml.datasets.load("air_conditioning")
 MODEL = ml.Mixture(ml.Weibull(shape=1.2898), ml.Gompertz(shape=1))
 FIRM = ml.Prior(rate1=ml.Gamma(10, 60), rate2=ml.Gamma(10, 90), p=ml.Beta(12, 9))
 
 
-def own_family():
-    survival = sp.exp(rate * (1 - sp.exp(x**shape)))
-    chen = ml.family("Chen", survival=survival, time=x, rate=rate, shape=shape)
-    return ml.Mixture(chen(shape=0.7), ml.Exponential()), AIR, ml.Prior(p=ml.Beta(3, 2))
-
-
 CASES = {
-    "own family": own_family,
+    "own family": lambda: (with_own_family(), AIR, ml.Prior(p=ml.Beta(3, 2))),
     "seconds": lambda: (
         ml.Mixture(ml.Weibull(1.2898), ml.Gompertz(1 / 86400)),
         AIR.rescale(86400, "<s> $x^{$"),

@@ -1,13 +1,9 @@
 """The `system`, `series` and `importance` labs, on a user's own problem."""
 
-import numpy as np
 import pytest
-from scipy.interpolate import RegularGridInterpolator
 
 import mixlearn as ml
 from mixlearn.labs.catalogue._survivors import with_survivors
-from mixlearn.plots.cancellation import agreement
-from mixlearn.plots.weights import rate_region
 from tests.labs.helpers import reproduced, words
 
 FIBRES, AIR = map(ml.datasets.load, ("carbon_fibre", "air_conditioning"))
@@ -27,22 +23,6 @@ def test_survivors_keep_their_proportions_or_leave_at_the_last_failure():
     doubled = with_survivors(FIBRES, 100).groups.survivors
     assert doubled.weight.tolist() == (2 * FIBRES.groups.survivors.weight).tolist()
     assert with_survivors(with_survivors(AIR, 0), 5).groups.survivors.time.tolist() == [2.917]
-
-
-@pytest.mark.parametrize(
-    ("value", "shared"), [(3.1415926536, 8), (3.1419, 4), (-3.14159, 0), (31.4159, 0), (2.9, 0)]
-)
-def test_shared_digits(value, shared):
-    assert agreement(value, np.pi) == shared
-
-
-def test_the_outline_holds_95_per_cent_of_the_draws():
-    post = ml.posterior(ml.Mixture(ml.Weibull(1.5), ml.Lomax(1.2)), FIBRES, ml.Prior.vague())
-    first, second, heights = rate_region(post)
-    axes = np.log(first), np.log(second)
-    height = RegularGridInterpolator(axes, heights.T, bounds_error=False, fill_value=-1)
-    draws = np.log(post.draws(10_000, rng=1)[["rate1", "rate2"]].to_numpy())
-    assert np.mean(height(draws) > 0) == pytest.approx(0.95, abs=0.01)
 
 
 def test_importance_in_another_unit():

@@ -6,15 +6,15 @@ from base64 import b64decode
 import pytest
 
 import mixlearn as ml
+from tests.inference.samples import TWO_EXPONENTIALS
 from tests.labs.helpers import words
 
-MODEL = ml.Mixture(ml.Exponential(), ml.Exponential())
 TWO_QUESTIONS = b"time,censor,mode\n5,0,a\n9,0,b\n14,0,c\n20,1,\n"
 
 
 @pytest.fixture
 def lab():
-    return ml.labs.own_data(model=MODEL)
+    return ml.labs.own_data(model=TWO_EXPONENTIALS)
 
 
 def asked(lab):

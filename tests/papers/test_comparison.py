@@ -8,6 +8,7 @@ import mixlearn as ml
 from mixlearn.papers import comparison, examples, simulations
 from tests.papers import independent as plain
 from tests.papers.helpers import part, printed
+from tests.studies import designs
 
 CHEN, GOMPERTZ = "inverse-chen-rayleigh", "weibull-gompertz"
 SHIFTED, LOMAX = "shifted-gompertz", "weibull-lomax"
@@ -195,8 +196,7 @@ def test_a_garbled_figure_gets_no_row_and_is_named():
 def test_a_cell_is_what_an_ordinary_study_gives():
     row = ml.papers.compare(GOMPERTZ, 2, replications=50, rng=7).iloc[3]
     assert (row.n, row["T"], row.prior, row.quantity) == (20, 2, "vague", "mse")
-    model = ml.Mixture(ml.Weibull(shape=2), ml.Gompertz(shape=1))
-    truth = {"rate1": 0.2, "rate2": 0.1, "p": 0.7}
+    model, truth = designs.PUMPS
     options = {"prior": ml.Prior.vague(), "mle": False, "parameters": ["rate2"], "rng": 7}
     own = ml.study(model, truth, ml.TypeI(20, 2), replications=50, **options).table().iloc[0]
     assert [row.recomputed, row.se] == pytest.approx([own.mse, own.mse_se])

@@ -5,12 +5,12 @@ from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPool
 
 import numpy as np
 import pytest
-import sympy
 from pandas.testing import assert_frame_equal
 
 import mixlearn as ml
 from mixlearn.studies import stages
 from mixlearn.studies.samples import uniforms
+from tests.inference.samples import with_own_family
 from tests.studies.designs import PUMPS
 
 OPTIONS = {"replications": 170, "rng": 5, "intervals": "credible", "progress": False}
@@ -36,10 +36,7 @@ def test_common_random_numbers():
 
 @pytest.mark.parametrize("pool", ["threads", "processes"])
 def test_an_executor_changes_no_bit_even_for_an_own_family(pool):
-    x, rate, shape = sympy.symbols("x rate shape", positive=True)
-    survival = sympy.exp(rate * (1 - sympy.exp(x**shape)))
-    chen = ml.family("Chen", survival=survival, time=x, rate=rate, shape=shape)
-    arguments = ml.Mixture(chen(shape=0.7), ml.Exponential()), PUMPS[1], ml.TypeI(20, 2)
+    arguments = with_own_family(), PUMPS[1], ml.TypeI(20, 2)
     here = ml.study(*arguments, **OPTIONS)
     spawn = multiprocessing.get_context("spawn")
     with ThreadPoolExecutor(2) if pool == "threads" else ProcessPoolExecutor(1, spawn) as executor:

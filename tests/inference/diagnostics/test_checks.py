@@ -8,6 +8,7 @@ from scipy import stats
 import mixlearn as ml
 from mixlearn.inference.diagnostics import ranking
 from mixlearn.inference.diagnostics.observed import follow_up
+from tests.inference.samples import TWO_EXPONENTIALS
 
 MODEL = ml.Mixture(ml.Weibull(shape=3), ml.Exponential())
 TRUTH = {"rate1": 0.1, "rate2": 1.5, "p": 0.6}
@@ -63,9 +64,9 @@ def test_repeats_match_a_simulation_of_every_unit(stops):
 
 def test_a_wrong_family_is_rejected_and_missing_labels_are_no_misfit():
     data = field_test(np.full(300, 3.0), 5, unlabelled=0.4)
-    wrong = ml.Mixture(ml.Exponential(), ml.Exponential())
     right, rejected = (
-        ml.diagnostics.predictive_check(ml.posterior(model, data)) for model in (MODEL, wrong)
+        ml.diagnostics.predictive_check(ml.posterior(model, data))
+        for model in (MODEL, TWO_EXPONENTIALS)
     )
     assert rejected.p_value < 0.01 < 0.05 < right.p_value
     assert "does not reproduce" in rejected.verdict

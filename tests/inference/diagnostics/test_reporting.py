@@ -9,8 +9,7 @@ import pytest
 from scipy import optimize, special, stats
 
 import mixlearn as ml
-
-EXPONENTIALS = ml.Mixture(ml.Exponential(), ml.Exponential())
+from tests.inference.samples import TWO_EXPONENTIALS
 
 
 def rows(report):
@@ -19,7 +18,7 @@ def rows(report):
 
 def test_complete_exponential_lives_have_closed_forms():
     data = ml.LifeData([100, 250, 400, 900, 1500, 2000, 5000], [True] * 7, list("aaabbbb"))
-    found = rows(ml.diagnostics.report(EXPONENTIALS, data, ml.Prior.vague(), level=0.9))
+    found = rows(ml.diagnostics.report(TWO_EXPONENTIALS, data, ml.Prior.vague(), level=0.9))
     tails, reach = [0.5, 0.05, 0.95], stats.norm.ppf(0.95) / np.sqrt(3)
     assert found["mean1"].mle == pytest.approx(250 * np.exp([0, -reach, reach]))
     assert found["mean1"].posterior == pytest.approx(stats.invgamma.ppf(tails, 3, 0, 750), rel=1e-3)
@@ -70,7 +69,7 @@ def test_weibull_scales_in_seconds_match_a_direct_fit():
 
 def test_one_method_s_refusal_does_not_hide_the_other():
     data = ml.LifeData([5, 9, 14, 20], [1, 1, 1, 0], [1, 1, 1, 0], [1, 1, 1, 5])
-    report = ml.diagnostics.report(EXPONENTIALS, data)
+    report = ml.diagnostics.report(TWO_EXPONENTIALS, data)
     share = report.table().iloc[0]
     assert share["mle"] is pd.NA
     assert "no failures of kind 2" in share["note"]
@@ -78,17 +77,17 @@ def test_one_method_s_refusal_does_not_hide_the_other():
     assert "Beyond the end of the record at 20" in repr(report)
 
     unlabelled = ml.LifeData([1, 2, 2, 3, 5, 80, 150, 300, 420], [True] * 9)
-    report = ml.diagnostics.report(EXPONENTIALS, unlabelled, ml.Prior.vague())
+    report = ml.diagnostics.report(TWO_EXPONENTIALS, unlabelled, ml.Prior.vague())
     assert "There is no posterior" in repr(report)
     assert report.table()["mle"].notna().all()
 
     with pytest.raises(ml.MixlearnError, match=r"no MLE.*no posterior"):
-        ml.diagnostics.report(EXPONENTIALS, data, ml.Prior.vague())
+        ml.diagnostics.report(TWO_EXPONENTIALS, data, ml.Prior.vague())
 
 
 def test_labels_stay_text_in_html_and_in_the_saved_table():
     data = ml.LifeData([1, 2, 5, 9], [True] * 4, ["=1+1", "=1+1", "<b>$x$", "<b>$x$"])
-    report = ml.diagnostics.report(EXPONENTIALS, data)
+    report = ml.diagnostics.report(TWO_EXPONENTIALS, data)
     for page in (report._repr_html_(), report.check._repr_html_()):
         assert "&lt;b&gt;<span>$</span>x" in page
         assert "<b>" not in page
