@@ -142,8 +142,11 @@ class Notebook:
             "[data-mime-type='application/vnd.jupyter.stderr']"
         ).all_inner_texts()
 
-    def labs(self):
-        return [LabOnPage(element) for element in self.page.locator(".mixlearn-lab").all()]
+    def labs(self, count):
+        """The labs, once there are this many: a widget appears some time after its cell has run."""
+        elements = self.page.locator(".mixlearn-lab")
+        expect(elements).to_have_count(count)
+        return [LabOnPage(element) for element in elements.all()]
 
 
 class LabOnPage:
@@ -184,19 +187,30 @@ class LabOnPage:
         return self.element.get_by_role("button", name=label)
 
     def pixels(self):
-        """The figure as the browser has decoded it."""
-        return self.figure.evaluate(
-            """async image => {
-                await image.decode();
+        """The figure, once the browser has decoded it."""
+        return self._pixels_once("true")
+
+    def expect_pixels(self, picture, same=True):
+        """A picture arrives apart from its readout, and takes longer to show."""
+        self._pixels_once("pixels === picture" if same else "pixels !== picture", picture)
+
+    def _pixels_once(self, condition, picture=None):
+        return self.figure.page.wait_for_function(
+            f"""([image, picture]) => {{
+                if (!image.complete || !image.naturalWidth) return false;
                 const canvas = document.createElement("canvas");
                 [canvas.width, canvas.height] = [image.naturalWidth, image.naturalHeight];
                 canvas.getContext("2d").drawImage(image, 0, 0);
-                return canvas.toDataURL();
-            }"""
-        )
+                const pixels = canvas.toDataURL();
+                return {condition} && pixels;
+            }}""",
+            arg=[self.figure.element_handle(), picture],
+            polling=100,
+        ).json_value()
 
     def layout_faults(self):
         """What is out of sight or cut off, in words."""
+        self.pixels()  # Until it is decoded, the figure takes no room.
         return self.element.evaluate(
             """lab => {
                 const faults = [];

@@ -16,8 +16,7 @@ def test_upload_answer_fit_and_download(page, server, tmp_path):
     (tmp_path / "pumps.csv").write_text(FILE)
     book = Notebook(page, server, "upload.ipynb")
     book.run_all()
-    expect(page.locator(".mixlearn-lab")).to_have_count(1)
-    (lab,) = book.labs()
+    (lab,) = book.labs(1)
     steps = lab.control("step").get_by_role("radio")
 
     with page.expect_file_chooser() as chooser:

@@ -62,7 +62,7 @@ def test_pick_a_lab_and_drag_its_slider(page, address):
     expect(slider.locator(".widget-readout")).to_have_text(re.compile(r"^1\.[4-7]"))
     stopped = f"failed by T = {slider.locator('.widget-readout').inner_text()}:"
     expect(lab.readout).to_contain_text(stopped)
-    assert lab.pixels() != picture
+    lab.expect_pixels(picture, same=False)
 
     page.get_by_role("button", name="All labs").click()
     page.get_by_role("button", name="posterior").click()

@@ -32,14 +32,14 @@ def tour(page, server):
 
 def test_run_all_gives_two_labs_that_fit_the_screen(tour):
     assert "00_start_here.ipynb" in tour.page.url
+    assert [lab.layout_faults() for lab in tour.labs(2)] == [[], []]
     assert tour.errors() == []
-    assert [lab.layout_faults() for lab in tour.labs()] == [[], []]
     expect(tour.page.locator("[class^=mixlearn-still]:visible")).to_have_count(0)
     expect(tour.page.locator("mjx-merror")).to_have_count(0)
 
 
 def test_dragging_a_slider_changes_the_picture_and_the_numbers(tour):
-    lab, mouse = tour.labs()[0], tour.page.mouse
+    lab, mouse = tour.labs(2)[0], tour.page.mouse
     slider = lab.control("time")
     lab.show()
     picture, numbers = lab.pixels(), lab.readout.locator("table").inner_text()
@@ -51,27 +51,29 @@ def test_dragging_a_slider_changes_the_picture_and_the_numbers(tour):
     time = slider.locator(".widget-readout").inner_text()
     assert float(time) < 2
     expect(lab.readout).to_contain_text(f"failed by T = {time}:")
-    assert lab.pixels() != picture
+    lab.expect_pixels(picture, same=False)
     assert lab.readout.locator("table").inner_text() != numbers
 
     lab.button("The code for these numbers").press("Enter")
     expect(lab.element.locator("pre")).to_contain_text(f"time = {time}")
     lab.button("Reset").click()
     expect(lab.readout).to_contain_text("failed by T = 3:")
-    assert lab.pixels() == picture
+    lab.expect_pixels(picture)
     expect(slider.locator(".widget-readout")).to_have_text("3")
 
 
 def test_a_refusal_takes_the_place_of_the_picture(tour):
-    lab = tour.labs()[0]
+    lab = tour.labs(2)[0]
     lab.control("prior_kind").locator("select").select_option(index=2)
     lab.press("time", "Home")
     expect(lab.readout).to_contain_text("No answer for these settings")
     expect(lab.figure).to_be_hidden()
+    lab.button("Reset").click()
+    expect(lab.figure).to_be_visible()
 
 
 def test_by_keyboard_s_stays_within_m(tour):
-    lab = tour.labs()[1]
+    lab = tour.labs(2)[1]
     lab.press("m", "Home")
     expect(lab.readout).to_contain_text("Of 1 new unit, the 1st failure")
     lab.press("m", "End")
@@ -89,7 +91,7 @@ def test_long_work_can_be_cancelled_and_a_still_outlives_the_kernel(page, server
     write_notebook(folder / "long.ipynb", LONG_WORK)
     book = Notebook(page, server, "long.ipynb")
     book.run_all()
-    (lab,) = book.labs()
+    (lab,) = book.labs(1)
     lab.press("chunks", "End")
     expect(lab.readout).to_contain_text("of 100000.")
     first = lab.readout.inner_text()
@@ -106,4 +108,5 @@ def test_long_work_can_be_cancelled_and_a_still_outlives_the_kernel(page, server
         still = page.locator("[class^=mixlearn-still]")
         expect(still).to_contain_text("chunk 2 of 2.")
         expect(still.locator("img")).to_be_visible()
-        assert still.locator("img").evaluate("image => image.naturalWidth") > 1000
+        width = "image => image.decode().then(() => image.naturalWidth)"
+        assert still.locator("img").evaluate(width) > 1000

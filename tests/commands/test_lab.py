@@ -10,7 +10,7 @@ import pytest
 
 from mixlearn import cli
 from mixlearn.commands import lab, lessons
-from tests.browser.driver import started
+from tests.browser.driver import PATIENCE, started
 
 ROOT = Path(__file__).parents[2]
 
@@ -110,7 +110,7 @@ def server(tmp_path):
 
 def test_the_real_server(server):
     def get(path):
-        with closing(HTTPConnection("localhost", server["port"], timeout=60)) as connection:
+        with closing(HTTPConnection("localhost", server["port"], timeout=PATIENCE)) as connection:
             connection.request("GET", path)
             response = connection.getresponse()
             return response.status, response.getheader("Location"), response.read()
