@@ -6,10 +6,10 @@ A row whose peer is not installed is measured alone. `pip install -e ".[benchmar
 """
 
 import argparse
-import os
-import platform
 from importlib import import_module
 from pathlib import Path
+
+from benchmarks.timing import machine, one_thread
 
 # Each row's function, as module.function. A function yields lines of the table.
 ROWS = {
@@ -37,9 +37,8 @@ def main():
     options = parser.parse_args()
     for unknown in set(options.rows) - set(ROWS):
         parser.error(f"There is no row {unknown!r}. The rows are {', '.join(ROWS)}.")
-    # One thread, set before NumPy loads, so that CPU time means what it says.
-    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
-    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
+    one_thread()
+    print(machine(), end="\n\n")
     print("| Row | Work | Measured | Against | Ratio | Target |\n|---|---|---|---|---|---|")
     for row in options.rows or ROWS:
         module, function = ROWS[row].split(".")

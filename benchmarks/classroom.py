@@ -9,8 +9,6 @@ has sent its new picture and is idle, so the network and the browser are left ou
 
 import argparse
 import math
-import os
-import platform
 import random
 import statistics
 import tempfile
@@ -24,7 +22,7 @@ import psutil
 from jupyter_client import KernelManager
 
 from benchmarks.lessons import TOUR
-from benchmarks.timing import shown
+from benchmarks.timing import machine, one_thread, shown
 from mixlearn.commands.kernel import OwnKernel
 from tests.browser.driver import PATIENCE, jupyterlab
 
@@ -123,7 +121,7 @@ def main():
     count, moves = options.kernels, options.moves
     if count < 1 or moves < 2:
         parser.error("Ask for at least one kernel and two moves.")
-    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+    one_thread()
     server = server_memory()
 
     with ThreadPoolExecutor(count) as pool, ExitStack() as stack:
@@ -149,7 +147,7 @@ def main():
         move_cpu = (cpu() - before) / (2 * moves)
         kernel = max(student.process.memory_info().rss for student in students)
 
-    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
+    print(machine(), end="\n\n")
     rows = {
         "Memory of the largest kernel": f"{kernel / 1e6:.0f} MB",
         "Memory of an idle Jupyter server": f"{server / 1e6:.0f} MB",

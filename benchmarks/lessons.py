@@ -97,7 +97,10 @@ def sliders(options):
     printed = subprocess.run(
         command, cwd=ROOT, check=True, stdout=subprocess.PIPE, text=True
     ).stdout
-    for row in re.findall(r"^\| (`.*) \|$", printed, re.MULTILINE):
+    rows = re.findall(r"^\| (`.*) \|$", printed, re.MULTILINE)
+    if not rows:
+        raise SystemExit(f"benchmarks.slider timed no lab. It printed:\n{printed}")
+    for row in rows:
         lab, slider, ours, _, theirs, ratio = row.split(" | ")
         target = "8×" if lab == "`posterior`" else "5×"
         work = f"Slider to pixels, {lab}, moving {slider}"

@@ -1,5 +1,7 @@
 """Timing several pieces of work side by side."""
 
+import os
+import platform
 import statistics
 import time
 from importlib.util import find_spec
@@ -12,6 +14,15 @@ class Line(NamedTuple):
     against: str = ""
     ratio: str = ""
     target: str = ""
+
+
+def one_thread():
+    """For each NumPy loaded from now on, so that CPU time means what it says."""
+    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+
+
+def machine():
+    return f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}"
 
 
 def seconds(*works, rounds=9, warm=True, clock=time.process_time):
