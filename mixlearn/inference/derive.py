@@ -92,7 +92,7 @@ def progressive(model: Mixture) -> Derivation:
 
     >>> import mixlearn as ml
     >>> ml.derive.progressive(ml.Mixture(ml.Weibull(2), ml.Lomax(1)))["survivors"].expression
-    group*(removed[j] + 1) - 1
+    group_size*(removals[j] + 1) - 1
     """
     return derive_progressive(kinds(model))
 

@@ -18,7 +18,18 @@ from mixlearn.inference.target import Target
 from mixlearn.model.mixture import Mixture
 from mixlearn.symbolic.weights import effective_size
 
-_USE_A_PRIOR = "A posterior under a proper prior still exists: try posterior(model, data)."
+
+class NoMaximum(MixlearnError):
+    """There is no MLE. The message ends with a pointer to the posterior."""
+
+    def __str__(self) -> str:
+        advice = "A posterior under a proper prior still exists: try posterior(model, data)."
+        return f"{self.args[0]} {advice}"
+
+
+def reason(refusal: MixlearnError) -> str:
+    """A refusal without that pointer, for where a posterior stands beside it anyway."""
+    return refusal.args[0] if isinstance(refusal, NoMaximum) else str(refusal)
 
 
 class Maximum(NamedTuple):
@@ -53,16 +64,16 @@ def _require_failures(target: Target, data: LifeData) -> None:
         data.kind(kind) for kind, part in enumerate(target.parts, 1) if not part.failures.units
     ]
     if empty:
-        raise MixlearnError(
+        raise NoMaximum(
             f"There are no failures of {' or '.join(empty)}, so the likelihood is greatest on the "
-            f"boundary and there is no MLE. {_USE_A_PRIOR}"
+            f"boundary and there is no MLE."
         )
     for kind, part in enumerate(target.parts, 1):
         if part.size == 2 and part.failures.time.size == 1 and likelihood_unbounded(part):
-            raise MixlearnError(
+            raise NoMaximum(
                 f"There is no finite MLE for {data.kind(kind)}: its only failure time is "
                 f"{part.failures.time[0]:g}, so the likelihood grows without limit as shape{kind} "
-                f"does. Fix that shape. {_USE_A_PRIOR}"
+                f"does. Fix that shape."
             )
 
 
@@ -71,13 +82,13 @@ def _best(target: Target, data: LifeData) -> tuple[Summits, list[str]]:
     spikes = _spikes(target, found.point)
     sound = found.select(~spikes)
     if not len(sound.value):
-        raise MixlearnError(
+        raise NoMaximum(
             "There is no MLE: every maximum found has one kind collapsing onto a few close or tied "
-            f"failure times. Fix a shape, or label some failures. {_USE_A_PRIOR}"
+            "failure times. Fix a shape, or label some failures."
         )
     interior = np.flatnonzero(sound.interior & (sound.value > sound.value[0] - 1e-7))
     if not interior.size:
-        raise MixlearnError(f"{_boundary(target, data, sound.select(np.arange(1)))} {_USE_A_PRIOR}")
+        raise NoMaximum(_boundary(target, data, sound.select(np.arange(1))))
     best = sound.select(interior[:1])
     remarks = []
     if (found.value[spikes] > best.value[0]).any():

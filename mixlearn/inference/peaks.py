@@ -10,6 +10,7 @@ import numpy as np
 from scipy.special import logit
 
 from mixlearn.arrays import Array
+from mixlearn.data.lifedata import Group
 from mixlearn.errors import MixlearnError
 from mixlearn.inference.newton import Summits, climb
 from mixlearn.inference.part import LOG_ZERO, Part
@@ -17,6 +18,7 @@ from mixlearn.inference.target import Target
 
 _RATES = 1.5 * np.sinh(np.linspace(-6.5, 6.5, 53))
 _SHAPES = np.linspace(-2.5, 4.0, 11)
+_PLACES = np.linspace(0.02, 0.98, 25)
 # A peak this far below the highest holds no mass that a double could add to the total.
 _NEGLIGIBLE = 40.0
 
@@ -35,11 +37,12 @@ def _divisions(target: Target) -> tuple[Array, Array]:
     if not failures.time.size:
         shares = np.array([0.5, 0.02, 0.98] if survivors.time.size else [0.5])[:, None]
         return np.zeros((len(shares), 0)), shares + np.zeros(survivors.time.size)
-    rank = (np.cumsum(failures.weight) - failures.weight / 2) / failures.weight.sum()
+    rank = _ranks(failures)
     gaps = np.diff(np.log(failures.time), append=np.log(failures.time[-1]))
     cuts = [0.1, 0.25, 0.5, 0.75, 0.9, *rank[np.argsort(gaps)[-2:]]]
     chosen = [rank <= cut for cut in cuts]
     chosen += [np.abs(rank - middle) < 0.25 for middle in (0.35, 0.5, 0.65)]
+    chosen.append(_most_crowded(failures, 0.1))
     firsts = [(rows, 0.0) for rows in chosen] + [(rows, 1.0) for rows in chosen[1:4]]
     firsts += [(~rows, 1 - survivor_share) for rows, survivor_share in firsts]
     of_failures, of_survivors = (0.01 + 0.98 * np.array(side) for side in zip(*firsts, strict=True))
@@ -47,9 +50,36 @@ def _divisions(target: Target) -> tuple[Array, Array]:
     return of_failures, np.append(of_survivors, 0.5)[:, None] + np.zeros(survivors.time.size)
 
 
+def _candidates(part: Part, unlabelled: Group) -> list[Array]:
+    """A fixed grid, and rates that put the kind at each of some unlabelled failures.
+
+    A steep kind may be much narrower than the grid's steps.
+    """
+    shapes = [_SHAPES] if part.size == 2 else []
+    rates = _RATES[:, None] + np.zeros(len(_SHAPES) if shapes else 1)
+    if unlabelled.time.size:
+        times = unlabelled.time[np.searchsorted(_ranks(unlabelled)[:-1], _PLACES), None]
+        log_shape = part.log_shape(*shapes)
+        placed = part.units.log_rate(times, log_shape) - part.logs(0.0, *shapes)[0]
+        rates = np.vstack([rates, np.nan_to_num(placed + 0 * times * rates[0]).clip(-1e4, 1e4)])
+    return [axis.T.ravel() for axis in np.broadcast_arrays(rates, *shapes)]
+
+
+def _ranks(group: Group) -> Array:
+    return (np.cumsum(group.weight) - group.weight / 2) / group.weight.sum()
+
+
+def _most_crowded(failures: Group, share: float) -> Array:
+    """Which times make the narrowest range that holds this share of the failures."""
+    rank, logs = _ranks(failures), np.log(failures.time)
+    widths = np.interp(rank + share, rank, logs, right=np.inf) - logs
+    start = rank[widths.argmin()]
+    return (rank >= start) & (rank <= start + share)
+
+
 def _best_on_grid(part: Part, target: Target, failures: Array, survivors: Array) -> Array:
     """The best coordinates of one kind, given its share of the other units in each start."""
-    grid = [axis.ravel() for axis in np.meshgrid(*[_RATES, _SHAPES][: part.size])]
+    grid = _candidates(part, target.unlabelled)
     logs = part.logs(*grid)
     scores = np.fmax(part.log_weight(*logs), LOG_ZERO)
     for group, function, shares in (

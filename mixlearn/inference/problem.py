@@ -1,5 +1,6 @@
 """From a model, data and a prior to the `Target` that the numeric methods work on."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any, TypeVar
@@ -28,6 +29,9 @@ LOG_RANGE = 340.0
 # The failures that the default prior of a rate is worth.
 DEFAULT_WORTH = 0.5
 _DEFAULT_DECAY = 0.1
+# With no labelled failure, how far the log of that prior may fall across the failures' range, for
+# the known shape or else for a steep one.
+_MOST_FALL, _STEEP_SHAPE = 1.5, 5.0
 DEFAULT_SHARE_PRIOR = Beta(1, 1)
 
 Found = TypeVar("Found")
@@ -69,11 +73,7 @@ def completed(prior: Prior | None, model: Mixture, data: LifeData) -> Prior:
         time = rate_time = typical_time(data, kind)
         worth = DEFAULT_WORTH
         if data.groups.unlabelled.time.size and not data.groups[kind].time.size:
-            # The kind may be that of the earliest failures or of the last. A Gamma's upper tail
-            # is light, so start from the earliest and let the heavier lower tail reach the rest.
-            rate_time = float(data.groups.unlabelled.time[0])
-            if family.estimates_shape:
-                worth = 0.1  # A lighter touch, or that distance would count against steep shapes.
+            worth, rate_time = _over_all_failures(family, data.groups.unlabelled, time)
         if family.estimates_shape:
             if not abs(scale.log_rate(rate_time, np.log(50))) < 1e4 and not scale.scale_free:
                 # As for an inverse Chen below time 1: a rate to match would not fit a double.
@@ -83,6 +83,22 @@ def completed(prior: Prior | None, model: Mixture, data: LifeData) -> Prior:
         else:
             defaults[f"rate{kind + 1}"] = Gamma(worth, scaled_decay(family, rate_time))
     return Prior(**(defaults | prior._given()))  # type: ignore[arg-type]
+
+
+def _over_all_failures(family: Family, unlabelled: Group, typical: float) -> tuple[float, float]:
+    """The worth and time unit of a rate's prior, if its kind may own early failures or late ones.
+
+    A Gamma's upper tail is light, so it starts from the end that needs the highest rate. Its log
+    then falls by the worth for each unit of log rate, which must stay mild up to the other end.
+    """
+    scale, ends = units(family.formulas), unlabelled.time[[0, -1]]
+    log_shape = family._log_shape
+    if family.estimates_shape:
+        log_shape = math.log(_STEEP_SHAPE) - scale.shape_power * math.log(typical)
+    log_rates = np.clip(scale.log_rate(ends, log_shape) + 0 * ends, -LOG_RANGE, LOG_RANGE)
+    most = 0.1 if family.estimates_shape else DEFAULT_WORTH
+    worth = _MOST_FALL / max(float(np.ptp(log_rates)), _MOST_FALL / most)
+    return worth, float(ends[log_rates.argmax()])
 
 
 def _unscaled(prior: Prior, model: Mixture) -> Prior:

@@ -10,6 +10,7 @@ import numpy as np
 
 from mixlearn.data.lifedata import LifeData
 from mixlearn.errors import MixlearnError, MixlearnWarning
+from mixlearn.inference.maximum import reason
 from mixlearn.inference.mle import Fit, mle
 from mixlearn.inference.posterior import Posterior, posterior
 from mixlearn.studies.design import MLE, Design, Record
@@ -35,7 +36,7 @@ def answers(design: Design, data: LifeData, replication: int, records: Sequence[
             )
             values = [_answer(ask, record, design.level) for record in records]
         except MixlearnError as refusal:
-            values = [str(refusal)] * len(records)
+            values = [reason(refusal)] * len(records)
     return Answers(values, list(dict.fromkeys(str(warning.message) for warning in caught)))
 
 

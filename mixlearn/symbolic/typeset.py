@@ -10,7 +10,7 @@ from sympy.printing.latex import LatexPrinter
 from mixlearn.symbolic.symbols import p, x
 
 # A final digit becomes a subscript: rate1 is λ₁.
-LETTERS = {"rate": r"\lambda", "shape": r"\beta", "group": r"\kappa", "removed": r"\rho"}
+LETTERS = {"rate": r"\lambda", "shape": r"\beta", "group_size": r"\kappa", "removals": r"\rho"}
 # Functions of a summation index, which the papers write as a subscript.
 SUBSCRIPTED = {"phi": r"\phi", "psi": r"\psi", "weight": r"\omega", "H": "H", "I": "I", "G": "G"}
 # Functions of time. Any further arguments are parameters, and are not shown.

@@ -135,3 +135,20 @@ def test_moments_close_to_diverging_match_the_closed_form():
     for loss in (ml.Linex(-1.19), ml.GeneralEntropy(1.9), ml.Linex(800)):
         for name in ("rate1", "p"):
             assert grid.estimate(name, loss) == pytest.approx(exact.estimate(name, loss), rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "rates", "p", "n"),
+    [
+        (ml.Weibull(0.5), ml.Weibull(40), (1, 1), 0.9, 400),
+        (ml.Weibull(0.7), ml.Weibull(5), (1, 0.1), 0.7, 200),
+        (ml.InverseChen(1.2), ml.InverseCompoundRayleigh(2.5), (0.3, 200), 0.4, 200),
+    ],
+    ids=["very steep", "steep", "a higher rate is a longer life"],
+)
+def test_the_default_prior_yields_to_unlabelled_failures(first, second, rates, p, n):
+    model, truth = ml.Mixture(first, second), {"rate1": rates[0], "rate2": rates[1], "p": p}
+    data = ml.simulate(model, truth, ml.Complete(n), rng=5).without_labels()
+    post, fit = ml.posterior(model, data, method="adaptive"), ml.mle(model, data)
+    for name in model.parameters:
+        assert 0.25 < post.marginal(name).cdf(fit.estimate(name)) < 0.75, name

@@ -97,3 +97,11 @@ def test_a_narrow_kind_on_three_close_failures_is_set_aside():
     fit = ml.mle(TWO_WEIBULLS, data)
     assert max(fit.estimate("shape1"), fit.estimate("shape2")) < 15
     assert "spikes were set aside" in " ".join(fit.notes)
+
+
+@pytest.mark.parametrize("seed", [1, 5, 8])
+def test_a_very_narrow_kind_is_found_among_unlabelled_failures(seed):
+    model = ml.Mixture(ml.Weibull(shape=0.5), ml.Weibull(shape=40))
+    truth = {"rate1": 1, "rate2": 1, "p": 0.9}
+    data = ml.simulate(model, truth, ml.Complete(400), rng=seed).without_labels()
+    assert ml.mle(model, data).loglik >= ml.log_likelihood(model, data, truth)

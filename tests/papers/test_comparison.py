@@ -226,7 +226,7 @@ def test_long_work_shows_progress_unless_told_not_to(monkeypatch, capsys):
         (CHEN, 1, {"replications": 1}, "at least 2"),
         (CHEN, 9, {"assume": {"m": 5}}, "can assume nothing"),
         (CHEN, 12, {"assume": {"T": 5}}, "can assume m"),
-        (CHEN, 12, {"assume": {"m": 5}}, "s = 10 is more than m = 5"),
+        (CHEN, 12, {"assume": {"m": 5}}, "no failure 10 among 5"),
         (CHEN, 12, {"assume": 10}, "assume must be like"),
         (CHEN, 9, {"rng": "a"}, "rng must be"),
     ],

@@ -125,7 +125,7 @@ def test_agrees_replication_by_replication(name, singly):
         try:
             wanted.extend(directly(row, model, data[row["replication"]], options, fits))
         except ml.MixlearnError as refusal:
-            reason = str(refusal)
+            reason = str(refusal).partition(" A posterior under a proper prior")[0]
         columns = ("low", "high") if "interval" in row else ("estimate", "risk")
         found = [row[column] for column in columns if not pd.isna(row[column])]
         assert row["reason"] == reason, row

@@ -78,15 +78,12 @@ def test_the_mixtures_functions(route):
 def test_the_score_vanishes_at_the_mle_and_the_information_inverts_its_covariance():
     model = MODELS["general"]
     fit, derivation = ml.mle(model, sample("0.5a, 2a, 1.5b, 1+ x2, 3+")), derive.score(model)
-    mixture = derive.mixture(model)
     best = {name: fit.estimate(name) for name in ("rate1", "shape1", "rate2", "p")}
     survivors = {"t[1]": 1, "w[1]": 2, "t[2]": 3, "w[2]": 1}
 
     def derived(step, **numbers):
-        formula = derivation.written_out(step)
-        for kind in S.R1, S.R2:
-            formula = formula.replace(kind, sp.Lambda(S.x, mixture[kind.name].expression))
-        return value(formula, model, SIZES | {S.m: 2}, **best, **survivors, **numbers)
+        sizes = SIZES | {sp.Symbol("n_t", integer=True, positive=True): 2}
+        return value(derivation.written_out(step), model, sizes, **best, **survivors, **numbers)
 
     assert derived("log_likelihood") == pytest.approx(fit.loglik, rel=1e-10)
     assert [derived(f"score_{name}") for name in best] == pytest.approx([0] * 4, abs=1e-8)

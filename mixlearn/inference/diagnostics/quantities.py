@@ -9,7 +9,6 @@ import numpy as np
 
 from mixlearn.arrays import Array
 from mixlearn.data.lifedata import LifeData
-from mixlearn.errors import MixlearnError
 from mixlearn.inference.coordinates import Parameters
 from mixlearn.inference.laws import SampleLaw
 from mixlearn.inference.lifetimes import log_kind_life
@@ -54,11 +53,6 @@ class Row(NamedTuple):
     posterior: Figures | str
     mean: float | str | None
     """None for a life or a forecast, whose posterior mean is not sought."""
-
-
-def reason(refusal: MixlearnError) -> str:
-    """A refusal without its pointer to the posterior, which a report shows anyway."""
-    return str(refusal).partition(" A posterior under a proper prior")[0]
 
 
 def kind_name(data: LifeData, number: int) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 
 from mixlearn.data.lifedata import LifeData, require_data
 from mixlearn.errors import MixlearnError
-from mixlearn.inference.diagnostics.quantities import reason
+from mixlearn.inference.maximum import reason
 from mixlearn.inference.mle import mle
 from mixlearn.model.families import BUILT_IN
 from mixlearn.model.family import Family

@@ -15,6 +15,7 @@ from mixlearn.inference.diagnostics.observed import last_time
 from mixlearn.inference.diagnostics.quantities import Figures, Quantity, Result, Row
 from mixlearn.inference.diagnostics.ranking import family_name
 from mixlearn.inference.diagnostics.replicates import Check, predictive_check
+from mixlearn.inference.maximum import reason
 from mixlearn.inference.mle import Fit, mle
 from mixlearn.inference.posterior import Posterior, posterior
 from mixlearn.inference.problem import check_inputs
@@ -74,7 +75,7 @@ def attempt(compute: Callable[..., Value], *arguments: object) -> Value | str:
     try:
         return compute(*arguments)
     except MixlearnError as refusal:
-        return quantities.reason(refusal)
+        return reason(refusal)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

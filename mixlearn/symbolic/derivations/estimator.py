@@ -106,7 +106,7 @@ def derive_estimator_sum(
         "estimator",
         label,
         formulas.estimator.xreplace(sums),
-        "Put the two together.",
+        "The estimator, with each expectation written as its sum over the terms:",
         _zero_slope(formulas, {total: numbers[moment] for moment, total in sums.items()}),
     )
     return sheet.finish(named(f"The estimate of {parameter} under {name} loss", pair), NOTATION)

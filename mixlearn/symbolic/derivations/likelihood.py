@@ -88,7 +88,7 @@ def expanded(sheet: Sheet, pair: Pair, expansion: Expansion) -> None:
         "likelihood",
         "L",
         failures(pair) * R(T) ** w,
-        "A failure does show its kind, and contributes that kind's share times its density. "
+        "A failure shows its kind, and contributes that kind's share times its density. "
         "The units are independent, so the likelihood is a product.",
     )
     sheet.add(

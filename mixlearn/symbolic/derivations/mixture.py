@@ -17,7 +17,7 @@ def surviving_share(sheet: Sheet) -> None:
         "share",
         tau(x),
         p * R1(x) / R(x),
-        r"The weaker kind dies out first, so the mix drifts. By Bayes' rule a unit still working "
+        r"Each kind has its own pace, so the mix drifts. By Bayes' rule a unit still working "
         r"at $x$ is of kind 1 with probability $\tau(x)$.",
         equals(
             1 - (1 - p) * R2(x) / R(x),

@@ -10,8 +10,8 @@ from mixlearn.symbolic.derivations.mixture import mixed_reliability
 from mixlearn.symbolic.derivations.notation import f1, f2, j, p, r1, r2, x
 from mixlearn.symbolic.derivations.sheet import PROPORTIONAL, Pair, R, Sheet, failures, named
 
-group, r = sp.symbols("group r", integer=True, positive=True)
-times, removed, left = (sp.IndexedBase(name, positive=True) for name in ("t", "removed", "w"))
+group, r = sp.symbols("group_size r", integer=True, positive=True)
+times, removed, left = (sp.IndexedBase(name, positive=True) for name in ("t", "removals", "w"))
 SURVIVORS = sp.Product(R(times[j]) ** left[j], (j, 1, r))
 SIZES = ({r1: 1, r2: 1, r: 2}, {r1: 2, r2: 1, r: 3})
 FAILURES = (

@@ -38,11 +38,14 @@ def derive_score(pair: Pair) -> Derivation:
     sheet = Sheet()
     for kind in pair:
         _logs(sheet, kind)
+    sentence = "Back from logarithms, the two kinds' reliabilities are"
+    for kind in pair:
+        sheet.add(kind.R.name, kind.R(x), sp.exp(_log_survival(kind)), sentence)
+        sentence = ""
     mixed_reliability(sheet)
     surviving_share(sheet)
     in_logs = {kind.f(x): sp.exp(_log_density(kind)) for kind in pair}
-    in_logs |= {kind.R(x): sp.exp(_log_survival(kind)) for kind in pair}
-    where = in_logs | sheet.meanings("reliability", "share")
+    where = in_logs | sheet.meanings("R", "reliability", "share")
     counts = r1 * sp.log(p) + r2 * sp.log(1 - p)
     total = sheet.add(
         "log_likelihood",
