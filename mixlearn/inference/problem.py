@@ -32,6 +32,8 @@ _DEFAULT_DECAY = 0.1
 # With no labelled failure, how far the log of that prior may fall across the failures' range, for
 # the known shape or else for a steep one.
 _MOST_FALL, _STEEP_SHAPE = 1.5, 5.0
+# The most and the least that the prior is then worth, by whether the shape is estimated.
+_WORTHS = {False: (DEFAULT_WORTH, 0.005), True: (0.1, 0.05)}
 DEFAULT_SHARE_PRIOR = Beta(1, 1)
 
 Found = TypeVar("Found")
@@ -95,10 +97,11 @@ def _over_all_failures(family: Family, unlabelled: Group, typical: float) -> tup
     log_shape = family._log_shape
     if family.estimates_shape:
         log_shape = math.log(_STEEP_SHAPE) - scale.shape_power * math.log(typical)
-    log_rates = np.clip(scale.log_rate(ends, log_shape) + 0 * ends, -LOG_RANGE, LOG_RANGE)
-    most = 0.1 if family.estimates_shape else DEFAULT_WORTH
-    worth = _MOST_FALL / max(float(np.ptp(log_rates)), _MOST_FALL / most)
-    return worth, float(ends[log_rates.argmax()])
+    log_rates = scale.log_rate(ends, log_shape) + 0 * ends
+    most, least = _WORTHS[family.estimates_shape]
+    # An inverse Chen's rates span so much at early times that no Gamma could reach them all.
+    span = float(np.ptp(log_rates.clip(-1e100 if scale.scale_free else -30)))
+    return float(np.clip(_MOST_FALL / max(span, 1), least, most)), float(ends[log_rates.argmax()])
 
 
 def _unscaled(prior: Prior, model: Mixture) -> Prior:

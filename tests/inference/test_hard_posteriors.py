@@ -7,6 +7,7 @@ from scipy import special, stats
 import mixlearn as ml
 from mixlearn.inference import problem
 from mixlearn.inference.condense import condensed
+from mixlearn.inference.methods.sampling import Adaptive
 from tests.inference.samples import TWO_EXPONENTIALS, TWO_WEIBULLS, sample
 from tests.studies.designs import PUMPS
 
@@ -152,3 +153,22 @@ def test_the_default_prior_yields_to_unlabelled_failures(first, second, rates, p
     post, fit = ml.posterior(model, data, method="adaptive"), ml.mle(model, data)
     for name in model.parameters:
         assert 0.25 < post.marginal(name).cdf(fit.estimate(name)) < 0.75, name
+
+
+def test_a_poor_run_of_the_sampler_is_mended(monkeypatch):
+    model = ml.Mixture(ml.Weibull(2), ml.Exponential())
+    data = ml.datasets.load("air_conditioning")
+    adapted = Adaptive._adapted
+
+    def astray(*arguments):
+        proposal = adapted(*arguments)
+        return proposal._replace(centres=proposal.centres + 1, scales=proposal.scales / 4)
+
+    monkeypatch.setattr(Adaptive, "_adapted", astray)
+    mended = ml.posterior(model, data, method="adaptive")
+    assert mended.effective_size > 3000
+    exact = ml.posterior(model, data)
+    assert mended.estimate("p") == pytest.approx(exact.estimate("p"), abs=0.005)
+    monkeypatch.setattr("mixlearn.inference.methods.sampling._RETRIES", 0)
+    with pytest.warns(ml.MixlearnWarning, match="effective sample size"):
+        ml.posterior(model, data, method="adaptive")

@@ -11,6 +11,7 @@ from mixlearn.arrays import Array, log_sum
 # Four degrees of freedom give tails heavier than a posterior's, and a chi-square from two uniforms.
 _FREEDOM = 4
 EXTRA_COLUMNS = 3
+_ADDED = 4
 
 
 class Proposal(NamedTuple):
@@ -20,10 +21,13 @@ class Proposal(NamedTuple):
 
     def with_wide_copy(self, share: float = 0.12) -> "Proposal":
         """Add the same components three times as wide, so no region is left unvisited."""
+        return self.mixed_with(self._replace(scales=9 * self.scales), share)
+
+    def mixed_with(self, other: "Proposal", share: float) -> "Proposal":
         return Proposal(
-            np.concatenate([(1 - share) * self.shares, share * self.shares]),
-            np.concatenate([self.centres, self.centres]),
-            np.concatenate([self.scales, 9 * self.scales]),
+            np.concatenate([(1 - share) * self.shares, share * other.shares]),
+            np.concatenate([self.centres, other.centres]),
+            np.concatenate([self.scales, other.scales]),
         )
 
     def draw(self, uniforms: Array) -> Array:
@@ -51,6 +55,17 @@ class Proposal(NamedTuple):
 
     def log_density(self, points: Array) -> Array:
         return log_sum(self._terms(points)[0], axis=0)
+
+    def extended(self, points: Array, weights: Array) -> "Proposal":
+        """With a few more components, fitted where these weighted draws show it to fall short."""
+        heaviest = np.argsort(weights)[::-1]
+        seeds = points[heaviest[: 2 * _ADDED : 2]]
+        nearest = self._terms(seeds)[0].argmax(axis=0)
+        added = Proposal(np.full(_ADDED, 1 / _ADDED), seeds, self.scales[nearest])
+        strongest = heaviest[: len(points) // 32]
+        for _ in range(8):
+            added = added.refitted(points[strongest], weights[strongest])
+        return self.mixed_with(added, 0.3)
 
     def refitted(self, points: Array, weights: Array) -> "Proposal":
         """One step of EM on weighted points."""

@@ -24,6 +24,7 @@ from mixlearn.symbolic.weights import effective_size
 RUNS = 8
 _COMPONENTS = 8
 _PILOT = 4096
+_RETRIES = 3
 
 
 class Sampler(Method):
@@ -66,9 +67,15 @@ class Adaptive(Sampler):
             self.target, found = located(self._anchored(target, self._kept(found).point[0]))
         self._proposal = self._adapted(self._kept(found), rng).with_wide_copy()
         columns = len(target.names) + EXTRA_COLUMNS
-        runs = [sobol(math.ceil(draws / RUNS), rng)(columns) for _ in range(RUNS)]
-        points = self._proposal.draw(np.concatenate(runs))
-        self._keep(self.target.parameters(points.T), self._log_weights(self._proposal, points))
+        for retries in range(_RETRIES, -1, -1):
+            runs = [sobol(math.ceil(draws / RUNS), rng)(columns) for _ in range(RUNS)]
+            points = self._proposal.draw(np.concatenate(runs))
+            log_weights = self._log_weights(self._proposal, points)
+            if not retries or _effective_size_of_logs(log_weights) > len(points) / 10:
+                break
+            # The full run found mass that the pilots missed.
+            self._proposal = self._proposal.extended(points, _tempered(log_weights))
+        self._keep(self.target.parameters(points.T), log_weights)
         self.description = f"adaptive importance sampling with {len(points):,} quasi-random points"
 
     def _kept(self, found: Peaks) -> Peaks:
