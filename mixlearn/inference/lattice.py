@@ -15,7 +15,7 @@ from mixlearn.arrays import Array
 from mixlearn.errors import MixlearnError
 
 # Roughness is measured at 0.45 of the sampling frequency, so the error is below its square.
-_ROUGHNESS = 6e-5
+ROUGHNESS = 6e-5
 _EDGE = 1e-13
 _NEGLIGIBLE = 1e-16
 MOST_NODES = 12_000_000
@@ -79,6 +79,12 @@ def mesh(axes: Sequence[Axis]) -> tuple[list[Array], Array]:
     return [axis.at(t) for axis, t in zip(axes, ticks, strict=True)], sum(widths[1:], widths[0])
 
 
+def waves(length: int) -> Array:
+    """The cosine and sine by which roughness is measured, at so many nodes."""
+    phase = 0.9 * np.pi * np.arange(length)
+    return np.array([np.cos(phase), np.sin(phase)])
+
+
 class Survey(NamedTuple):
     """For each axis: the mass at each of its nodes, and the roughness along it."""
 
@@ -92,8 +98,7 @@ class Survey(NamedTuple):
         for axis in range(weights.ndim - dimensions, weights.ndim):
             length = weights.shape[axis]
             lines = np.moveaxis(weights, axis, 0).reshape(length, -1)
-            phase = 0.9 * np.pi * np.arange(length)
-            real, imaginary = np.array([np.cos(phase), np.sin(phase)]) @ lines
+            real, imaginary = waves(length) @ lines
             margins.append(lines.sum(axis=1))
             roughness.append(np.sqrt(real**2 + imaginary**2).sum())
         return cls(margins, np.array(roughness))
@@ -120,13 +125,13 @@ class Survey(NamedTuple):
     def will_do(self) -> bool:
         """Whether a grid fitted to a neighbouring density integrates this one to about 1e-7."""
         edge = max(max(margin[0], margin[-1]) for margin in self.margins)
-        return bool(edge < 1e-9 and self._excess.max() < 2.5 * _ROUGHNESS)
+        return bool(edge < 1e-9 and self._excess.max() < 2.5 * ROUGHNESS)
 
     def improved(self, axes: Sequence[Axis]) -> list[Axis] | None:
         """Better axes, or None if these are good enough."""
         short = [(margin[0] > _EDGE, margin[-1] > _EDGE) for margin in self.margins]
         excess = self._excess
-        if not (np.any(short) or excess.max() > _ROUGHNESS):
+        if not (np.any(short) or excess.max() > ROUGHNESS):
             return None
         better = []
         for axis, margin, ends, roughness in zip(axes, self.margins, short, excess, strict=True):
@@ -137,8 +142,8 @@ class Survey(NamedTuple):
                 # Mass beyond one end may lie beyond what the other axes now seem to need.
                 low, high = ticks[0] - 0.7 * ends[0], ticks[-1] + 0.7 * ends[1]
             factor = 1.0
-            if roughness > _ROUGHNESS / 2:
-                shortfall = math.log(_ROUGHNESS / 3) / math.log(min(roughness, 0.5))
+            if roughness > ROUGHNESS / 2:
+                shortfall = math.log(ROUGHNESS / 3) / math.log(min(roughness, 0.5))
                 factor = min(max(shortfall**0.8, 1.15), 2.5)
             better.append(axis._replace(low=low, high=high).finer(factor))
         return better

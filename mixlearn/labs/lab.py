@@ -1,11 +1,9 @@
-"""The lab: controls on the left; one figure, its caption and the readout on the right."""
+"""The lab: it runs its update whenever a control moves, and shows the result."""
 
 import asyncio
 import warnings
-from base64 import b64encode
 from collections.abc import Callable, Generator, Iterator, Mapping
 from contextlib import contextmanager
-from importlib.resources import files
 from inspect import GEN_RUNNING, getgeneratorstate
 from typing import Any, TypeAlias
 
@@ -15,12 +13,12 @@ from IPython.display import display
 from mixlearn.display import html_text
 from mixlearn.errors import MixlearnError, MixlearnWarning, whole
 from mixlearn.labs.controls import Controls, ControlSet, Settings, flatten
+from mixlearn.labs.page import Page
 from mixlearn.labs.view import Frame, View, paragraph
-from mixlearn.plots.live import HEIGHT, LOCK, WIDTH, LiveFigure, drawing
+from mixlearn.plots.live import HEIGHT, LOCK, LiveFigure, drawing
 
 Update: TypeAlias = Callable[[Settings, View], Iterator[float] | None]
 
-_CSS = files("mixlearn.labs").joinpath("lab.css").read_text(encoding="utf-8")
 _STILL = "A still picture of the lab. Run this cell to get its controls."
 _PAUSE = 0.02
 """Seconds between chunks of long work, in which the kernel can hear a click."""
@@ -94,12 +92,12 @@ class Lab(widgets.VBox):
     @property
     def picture(self) -> bytes:
         """The figure as a PNG; empty while there is none."""
-        return bytes(self._image.value) if self._image.layout.display is None else b""
+        return self._page.picture
 
     @property
     def readout(self) -> str:
         """The caption and the readout, as HTML."""
-        return self._words.value
+        return self._page.words.value
 
     @property
     def code(self) -> str:
@@ -126,8 +124,8 @@ class Lab(widgets.VBox):
             self._stop()
             if not self._fresh:
                 self._show(Frame())
-            self._words.value += paragraph(
-                f"Stopped with {self._progress.value:.0%} of the work done. The code does it all.",
+            self._page.words.value += paragraph(
+                f"Stopped with {self._page.progress.value:.0%} of the work done. The code does it all.",
                 "note",
             )
 
@@ -136,35 +134,14 @@ class Lab(widgets.VBox):
         super().close()
 
     def _assemble(self, tabs: Mapping[str, Controls]) -> None:
-        def button(label: str, action: Callable[[], None]) -> widgets.Button:
-            made = widgets.Button(description=label)
-            made.on_click(lambda _: action())
-            return made
-
-        def box(role: str, *children: widgets.Widget) -> widgets.Box:
-            return widgets.Box(children).add_class(f"mixlearn-{role}")
-
-        pages = [box("page", *(c.widget for c in flatten(tab))) for tab in tabs.values()]
-        buttons = [button("Reset", self.reset)]
-        if self._seed:
-            buttons.insert(0, button("New sample", lambda: self.set(seed=self._seed["seed"] + 1)))
-        self._progress = widgets.FloatProgress(max=1)
-        self._busy = box("busy", self._progress, button("Cancel", self.cancel))
-        self._busy.layout.display = "none"
-        self._image = widgets.Image(format="png").add_class("mixlearn-figure")
-        self._words = widgets.HTML().add_class("mixlearn-readout")
-        self._listing = widgets.HTML()
-        # An Accordion cannot be opened from the keyboard.
-        self._fold = widgets.ToggleButton(description="The code for these numbers")
-        self._fold.add_class("mixlearn-fold").observe(lambda _: self._show_code(), "value")
-        panel = widgets.Tab(pages, titles=list(tabs)) if len(pages) > 1 else pages[0]
-        self._still_class = f"mixlearn-still-{self.model_id}"
-        css = widgets.HTML(f"<style>{_CSS}.{self._still_class} {{display: none}}</style>")
-        css.layout.display = "none"
-        left = box("controls", panel, box("buttons", *buttons), self._busy)
-        right = box("results", self._image, self._words)
-        self.children = [css, box("body", left, right), self._fold, self._listing]
+        actions = {"New sample": self._resample} if self._seed else {}
+        self._page = Page(tabs, actions | {"Reset": self.reset}, self.cancel)
+        self._page.fold.observe(lambda _: self._show_code(), "value")
+        self.children = self._page.children
         self.add_class("mixlearn-lab")
+
+    def _resample(self) -> None:
+        self.set(seed=self._seed["seed"] + 1)
 
     @contextmanager
     def _adjustment(self) -> Iterator[None]:
@@ -259,8 +236,8 @@ class Lab(widgets.VBox):
         if done is None:
             self._stop()
         else:
-            self._progress.value = done
-            self._busy.layout.display = None
+            self._page.progress.value = done
+            self._page.busy.layout.display = None
             if not self._fresh:
                 self.add_class("mixlearn-stale")
 
@@ -278,10 +255,10 @@ class Lab(widgets.VBox):
 
     def _show(self, frame: Frame) -> None:
         if frame.drawn:
-            self._image.value = self._live.render()
-        self._image.layout.display = None if frame.drawn else "none"
+            self._page.image.value = self._live.render()
+        self._page.image.layout.display = None if frame.drawn else "none"
         caption = paragraph(frame.caption, "caption") if frame.caption else ""
-        self._words.value = caption + frame.html()
+        self._page.words.value = caption + frame.html()
         self._fresh, self.refusal = True, None
         self.remove_class("mixlearn-stale")
 
@@ -291,28 +268,21 @@ class Lab(widgets.VBox):
 
     def _stop(self) -> None:
         self._work = None
-        self._busy.layout.display = "none"
+        self._page.busy.layout.display = "none"
 
     def _show_code(self) -> None:
-        self._listing.value = f"<pre>{html_text(self.code)}</pre>" if self._fold.value else ""
+        self._page.listing.value = (
+            f"<pre>{html_text(self.code)}</pre>" if self._page.fold.value else ""
+        )
 
     def _ipython_display_(self) -> None:
-        """The widget, then a still that only the live widget's style sheet hides.
+        """The widget, and then its still.
 
         A still inside the widget's own bundle would not show in a trusted notebook that is
         reopened without its kernel.
         """
         display(self._repr_mimebundle_() | {"text/plain": _STILL}, raw=True)
-        still = {"text/plain": ""}
-        image = ""
-        if self.picture:
-            still["image/png"] = b64encode(self.picture).decode()
-            image = (
-                f'<img src="data:image/png;base64,{still["image/png"]}" width="{96 * WIDTH:.0f}" '
-                'alt="The lab\'s figure, described below">'
-            )
-        still["text/html"] = f'<div class="{self._still_class}">{image}{self.readout}</div>'
-        display(still, raw=True)
+        display(self._page.still(), raw=True)
 
     def __repr__(self) -> str:
         return f"<Lab {self.values}>"

@@ -185,9 +185,9 @@ def test_long_work_is_replaced_cancelled_or_refused_between_chunks():
         lab.set(m=10)
         await lab._task
         assert log == [(9, 1), (10, 1), (10, 2), (10, 3), (10, 4)]
-        assert lab._busy.layout.display == "none"
+        assert lab._page.busy.layout.display == "none"
         lab.set(m=11)
-        assert lab._busy.layout.display is None
+        assert lab._page.busy.layout.display is None
         lab.cancel()
         await lab._task
         assert log[-1] == (11, 1)

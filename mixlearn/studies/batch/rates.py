@@ -12,7 +12,7 @@ from scipy.special import sici
 
 from mixlearn.arrays import Array
 from mixlearn.data.lifedata import Group
-from mixlearn.inference.lattice import log_mean_exp
+from mixlearn.inference.lattice import ROUGHNESS, log_mean_exp, waves
 from mixlearn.inference.methods.split_sum import is_gamma, kernel_moment
 from mixlearn.inference.newton import climb
 from mixlearn.inference.part import LOG_ZERO
@@ -189,11 +189,10 @@ class RateGrid:
         """The lattice's test of its own weights, split by split: nothing at the ends, and little
         near half the sampling frequency. It leaves an error of about 1e-9."""
         nodes = self.ticks.shape[1]
-        phase = 0.9 * np.pi * np.arange(nodes)
-        probes = np.array([np.cos(phase), np.sin(phase), np.isin(range(nodes), (0, nodes - 1))])
+        probes = np.array([*waves(nodes), np.isin(range(nodes), (0, nodes - 1))])
         found = self.given @ (np.asarray(tilt)[..., None] * probes.T)
         roughness = np.vecdot(weights, np.hypot(found[..., 0], found[..., 1]))
-        return (roughness < 6e-5) & (np.vecdot(weights, found[..., 2]) < 1e-10)
+        return (roughness < ROUGHNESS) & (np.vecdot(weights, found[..., 2]) < 1e-10)
 
     def marginal(self, weights: Array) -> Array:
         return (weights[:, None] @ self.given)[:, 0]
