@@ -124,10 +124,9 @@ class Lab(widgets.VBox):
             self._stop()
             if not self._fresh:
                 self._show(Frame())
-            self._page.words.value += paragraph(
-                f"Stopped with {self._page.progress.value:.0%} of the work done. The code does it all.",
-                "note",
-            )
+            done = self._page.progress.value
+            note = f"Stopped with {done:.0%} of the work done. The code does it all."
+            self._page.words.value += paragraph(note, "note")
 
     def close(self) -> None:
         self._work = None
