@@ -86,9 +86,11 @@ def _best_on_grid(part: Part, target: Target, failures: Array, survivors: Array)
         (target.unlabelled, part.functions.log_density, failures),
         (target.survivors, part.functions.log_survival, survivors),
     ):
-        # Trimmed, so that a token share of a far-off unit cannot veto a steep fit.
         terms = np.fmax(function(group.time[:, None], *logs), LOG_ZERO)
-        trimmed = np.maximum(terms, terms.max(axis=1, keepdims=True) - 30)
+        # From each time's best, or one that no candidate explains would drown all the others.
+        terms = terms - terms.max(axis=1, keepdims=True)
+        # Trimmed, so that a token share of a far-off unit cannot veto a steep fit.
+        trimmed = np.maximum(terms, -30)
         weights = shares * group.weight
         scores = scores + (weights * (shares > 0.1)) @ terms + (weights * (shares <= 0.1)) @ trimmed
     return np.array(grid).T[scores.argmax(axis=1)]

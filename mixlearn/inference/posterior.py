@@ -197,6 +197,10 @@ class Posterior:
     def notes(self) -> tuple[str, ...]:
         """Cautions about this result, in words."""
         found = notes.about_data(self.model, self.data, self.interval("p"))
+        for name in self.model.parameters[3:]:
+            default = getattr(completed(None, self.model, self.data), name)
+            if getattr(self.prior, name) == default:
+                found += notes.about_shape_prior(name, default, self.marginal(name).quantile(0.5))
         if self._method.ordered:
             found.append(notes.ORDERED)
         elif choice.exchangeable(self._method.target):

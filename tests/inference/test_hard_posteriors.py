@@ -172,3 +172,21 @@ def test_a_poor_run_of_the_sampler_is_mended(monkeypatch):
     monkeypatch.setattr("mixlearn.inference.methods.sampling._RETRIES", 0)
     with pytest.warns(ml.MixlearnWarning, match="effective sample size"):
         ml.posterior(model, data, method="adaptive")
+
+
+def test_times_that_one_kind_cannot_explain_do_not_hide_the_peak():
+    model = ml.Mixture(ml.Exponential(), ml.InverseChen(1.12))
+    truth = {"rate1": 17, "rate2": 6.7, "p": 0.32}
+    data = ml.simulate(model, truth, ml.TypeI(300, 9), rng=169).without_labels()
+    assert ml.mle(model, data).loglik >= ml.log_likelihood(model, data, truth)
+    low, high = ml.posterior(model, data, method="adaptive").interval("p", 0.999)
+    assert 0.15 < low < truth["p"] < high < 0.5
+
+
+@pytest.mark.parametrize(("shape", "noted"), [(5, False), (150, True)])
+def test_a_default_prior_that_holds_a_shape_down_is_noted(shape, noted):
+    model = ml.Mixture(ml.ShiftedGompertz(), ml.Exponential())
+    truth = {"rate1": 1, "rate2": 1, "p": 0.6, "shape1": shape}
+    data = ml.simulate(model, truth, ml.Complete(100), rng=1)
+    assert any("holds it down" in note for note in ml.posterior(model, data).notes) == noted
+    assert not ml.posterior(model, data, ml.Prior(shape1=ml.Gamma(1, 0.001))).notes
