@@ -184,11 +184,13 @@ class Distribution(Life):
         return np.where(uniforms[..., 0] < self.p, 1, 2).astype(np.int8)
 
     def _draw(self, uniforms: Array) -> Array:
-        is_first = self._kinds(uniforms) == 1
-        lives = np.empty(is_first.shape)
-        lives[is_first] = self.first._draw(uniforms[is_first])
-        lives[~is_first] = self.second._draw(uniforms[~is_first])
-        return lives
+        kinds, pairs = self._kinds(uniforms), uniforms.reshape(-1, uniforms.shape[-1])
+        lives = np.empty(kinds.size)
+        for kind, part in enumerate((self.first, self.second), 1):
+            # Positions, since a boolean mask takes several times as long on so many rows.
+            units = np.flatnonzero(kinds == kind)
+            lives[units] = part._draw(pairs.take(units, axis=0))
+        return lives.reshape(kinds.shape)
 
     def __repr__(self) -> str:
         model = Mixture(self.first.family, self.second.family)

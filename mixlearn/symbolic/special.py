@@ -64,7 +64,9 @@ class LogLog1p(sp.Function):
 
     @staticmethod
     def numeric(z: Array) -> Array:
-        return np.where(z < _NEGLIGIBLE, z, np.log(np.logaddexp(0, z)))
+        # As np.logaddexp(0, z), which is not vectorised and would slow every simulation.
+        softened = np.maximum(z, 0) + np.log1p(np.exp(-np.abs(z)))
+        return np.where(z < _NEGLIGIBLE, z, np.log(softened))
 
     def definition(self) -> sp.Expr:
         return sp.log(sp.log(1 + sp.exp(self.args[0])))
