@@ -3,7 +3,8 @@
 This is the one part of a posterior that does not separate by kind, and so most of a grid's cost.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from itertools import groupby
 
 import numpy as np
 
@@ -38,39 +39,39 @@ def added_on_grid(rest: Array, group: Group, log_terms: LogTerms) -> Array:
     product underflows at a node that may hold mass, the node is worked again in logs.
     """
     total, floored = rest.copy(), np.zeros(rest.shape, dtype=bool)
-    for times, weight in _runs(group, rest.ndim):
-        terms = log_terms(times)
-        axes = tuple(range(1, terms[0].ndim))
+    order = np.argsort(group.weight, kind="stable")
+    order = order[group.weight[order] > 0]
+    rows = max(1, _BLOCK // rest[0].size)
+    for start in range(0, len(order), _MOST_FACTORS):
+        times, weights = (column[order[start : start + _MOST_FACTORS]] for column in group)
+        terms = log_terms(times.reshape(-1, *[1] * rest.ndim))
+        axes = tuple(range(1, rest.ndim + 1))
         scale = np.maximum(*(term.max(axes, keepdims=True, initial=LOG_ZERO) for term in terms))
+        total += weights @ scale.ravel()
         # The lower limit keeps clear of subnormal numbers, which are slow.
-        first, second = (np.exp(np.fmax(term - scale, -700)) for term in terms)
-        for rows, product in _products(first, second, rest.shape):
-            floored[rows] |= product < _FLOOR
-            logs = np.log(np.maximum(product, _FLOOR, out=product), out=product)
-            total[rows] += weight * (logs + scale.sum())
+        first, second = (
+            np.broadcast_to(np.exp(np.fmax(term - scale, -700)), (len(times), *rest.shape))
+            for term in terms
+        )
+        for row in range(0, len(rest), rows):
+            block = slice(row, row + rows)
+            _add_logs(total[block], floored[block], weights, first[:, block], second[:, block])
     if floored.any():
         _rework(total, floored, rest, group, log_terms)
     return total
 
 
-def _runs(group: Group, dimensions: int) -> Iterator[tuple[Array, float]]:
-    for weight in np.unique(group.weight[group.weight > 0]):
-        times = group.time[group.weight == weight].reshape(-1, *[1] * dimensions)
-        for start in range(0, len(times), _MOST_FACTORS):
-            yield times[start : start + _MOST_FACTORS], weight
-
-
-def _products(first: Array, second: Array, shape: tuple[int, ...]) -> Iterator[tuple[slice, Array]]:
-    """Π (first + second) over the times, for each block of the grid's leading axis."""
-    first, second = (np.broadcast_to(term, (len(term), *shape)) for term in (first, second))
-    length = max(1, _BLOCK // first[0, 0].size)
-    for start in range(0, shape[0], length):
-        rows = slice(start, start + length)
-        product = first[0, rows] + second[0, rows]
-        factor = np.empty_like(product)
-        for one, other in zip(first[1:, rows], second[1:, rows], strict=True):
-            product *= np.add(one, other, out=factor)
-        yield rows, product
+def _add_logs(total: Array, floored: Array, weights: Array, first: Array, second: Array) -> None:
+    """In place: Σ weight·log(first + second), with one log for each run of equal weights."""
+    product, factor = np.empty((2, *total.shape))
+    for weight, (head, *others) in groupby(range(len(weights)), weights.__getitem__):
+        np.add(first[head], second[head], out=product)
+        for time in others:
+            product *= np.add(first[time], second[time], out=factor)
+        if product.min() < _FLOOR:
+            floored |= product < _FLOOR
+            np.maximum(product, _FLOOR, out=product)
+        total += np.multiply(np.log(product, out=product), weight, out=product)
 
 
 def _rework(total: Array, floored: Array, rest: Array, group: Group, log_terms: LogTerms) -> None:
