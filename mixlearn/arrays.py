@@ -48,6 +48,11 @@ def frozen(array: Array) -> Array:
     return array
 
 
+def mid_ranks(weights: Array) -> Array:
+    """The share of the weight before each entry, counting half of its own."""
+    return (np.cumsum(weights) - weights / 2) / weights.sum()
+
+
 def log_sum(logs: Array, axis: int | tuple[int, ...] | None = None) -> Values:
     """log Σ exp(logs). SciPy's version spends longer on dispatch than a posterior takes."""
     peak = np.max(logs, axis=axis, keepdims=True)

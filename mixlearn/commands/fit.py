@@ -91,7 +91,7 @@ def _run(arguments: argparse.Namespace) -> None:
             s=s,
             m=m,
         )
-        notes = report._cautions(report._estimates + report._forecasts)
+        notes = report._cautions(report._rows)
         pairs = ranking.pairs(data) if arguments.rank else []
         trials = [ranking.trial(pair, data) for pair in pairs]
     notes = list(dict.fromkeys(notes + [str(warning.message) for warning in caught]))

@@ -17,7 +17,7 @@ def document(report: Report, notes: list[str], trials: list[Trial]) -> dict[str,
     """Plain values only. `reasons` explains every null, by its path."""
     model, data = report._result.model, report._result.data
     fit, post, check = report.mle, report.posterior, report.check
-    rows = report._estimates + report._forecasts
+    rows = report._rows
     kinds = [
         {
             "name": name,

@@ -3,9 +3,7 @@
 from typing import NamedTuple
 
 from mixlearn.arrays import Values
-from mixlearn.inference.part import (
-    Logs,
-)
+from mixlearn.inference.part import Logs
 from mixlearn.symbolic.mixture import mixture_functions
 
 

@@ -10,7 +10,7 @@ from scipy import special
 from scipy.interpolate import make_interp_spline
 from scipy.ndimage import gaussian_filter1d
 
-from mixlearn.arrays import Array, Values
+from mixlearn.arrays import Array, Values, mid_ranks
 from mixlearn.inference.lattice import Axis
 from mixlearn.model.prediction import excess_logit
 from mixlearn.model.priors import kernel_density
@@ -151,7 +151,7 @@ class SampleLaw(Law):
         order = np.argsort(line)
         order = order[weights[order] > 0]
         self.line, self.weights = line[order].clip(-1e6, 1e6), weights[order]
-        self._cumulative = self.weights.cumsum() - self.weights / 2
+        self._cumulative = mid_ranks(self.weights)
 
     @cached_property
     def _smoothed(self) -> tuple[Array, Array]:

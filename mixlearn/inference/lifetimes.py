@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import expit, logit
 
-from mixlearn.arrays import Array, Values, log_sum, numbers, plain, positives
+from mixlearn.arrays import Array, Values, log_sum, mid_ranks, numbers, plain, positives
 from mixlearn.errors import MixlearnError, fraction, positive
 from mixlearn.inference.coordinates import Parameters
 from mixlearn.inference.existence import reliability_power_diverges
@@ -92,8 +92,7 @@ def reliability_band(cloud: Points, times: ArrayLike, level: float) -> tuple[Arr
         if time > 0:
             values = np.exp(cloud.target.kind_terms("log_survival", time, cloud.at)).sum(axis=0)
             order = np.argsort(values)
-            weights = cloud.weights[order]
-            reached = weights.cumsum() - weights / 2
+            reached = mid_ranks(cloud.weights[order])
             band[:, column] = np.interp([tail, 0.5, 1 - tail], reached, values[order])
     low, median, high = band.clip(0, 1).reshape(3, *times.shape)
     return low, median, high

@@ -66,14 +66,14 @@ def _require_failures(target: Target, data: LifeData) -> None:
     if empty:
         raise NoMaximum(
             f"There are no failures of {' or '.join(empty)}, so the likelihood is greatest on the "
-            f"boundary and there is no MLE."
+            "boundary and there is no MLE."
         )
     for kind, part in enumerate(target.parts, 1):
         if part.size == 2 and part.failures.time.size == 1 and likelihood_unbounded(part):
             raise NoMaximum(
                 f"There is no finite MLE for {data.kind(kind)}: its only failure time is "
                 f"{part.failures.time[0]:g}, so the likelihood grows without limit as shape{kind} "
-                f"does. Fix that shape."
+                "does. Fix that shape."
             )
 
 

@@ -21,11 +21,12 @@ _BLOCK = 30_000
 _FLOOR = 1e-280
 
 
-def at_points(group: Group, log_terms: LogTerms, *parameters: Array) -> Array:
-    """For any parameter values, which set how many times are taken at once."""
+def at_points(group: Group, log_terms: LogTerms, like: Array) -> Array:
+    """At any points. `like` has their shape, which sets how many times are taken at once."""
     total = np.zeros(())
-    for times, weight in time_chunks(group, *parameters):
+    for times, weight in time_chunks(group, like):
         first, second = log_terms(times)
+        # As np.logaddexp, which is not vectorised.
         peak = np.maximum(np.maximum(first, second), LOG_ZERO)
         logs = np.log(np.exp(first - peak) + np.exp(second - peak)) + peak
         total = total + weighted_total(weight, logs)

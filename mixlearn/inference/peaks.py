@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import logit
 
-from mixlearn.arrays import Array
+from mixlearn.arrays import Array, mid_ranks
 from mixlearn.data.lifedata import Group
 from mixlearn.errors import MixlearnError
 from mixlearn.inference.newton import Summits, climb
@@ -37,7 +37,7 @@ def _divisions(target: Target) -> tuple[Array, Array]:
     if not failures.time.size:
         shares = np.array([0.5, 0.02, 0.98] if survivors.time.size else [0.5])[:, None]
         return np.zeros((len(shares), 0)), shares + np.zeros(survivors.time.size)
-    rank = _ranks(failures)
+    rank = mid_ranks(failures.weight)
     gaps = np.diff(np.log(failures.time), append=np.log(failures.time[-1]))
     cuts = [0.1, 0.25, 0.5, 0.75, 0.9, *rank[np.argsort(gaps)[-2:]]]
     chosen = [rank <= cut for cut in cuts]
@@ -58,20 +58,16 @@ def _candidates(part: Part, unlabelled: Group) -> list[Array]:
     shapes = [_SHAPES] if part.size == 2 else []
     rates = _RATES[:, None] + np.zeros(len(_SHAPES) if shapes else 1)
     if unlabelled.time.size:
-        times = unlabelled.time[np.searchsorted(_ranks(unlabelled)[:-1], _PLACES), None]
+        times = unlabelled.time[np.searchsorted(mid_ranks(unlabelled.weight)[:-1], _PLACES), None]
         log_shape = part.log_shape(*shapes)
         placed = part.units.log_rate(times, log_shape) - part.logs(0.0, *shapes)[0]
         rates = np.vstack([rates, np.nan_to_num(placed + 0 * times * rates[0]).clip(-1e4, 1e4)])
     return [axis.T.ravel() for axis in np.broadcast_arrays(rates, *shapes)]
 
 
-def _ranks(group: Group) -> Array:
-    return (np.cumsum(group.weight) - group.weight / 2) / group.weight.sum()
-
-
 def _most_crowded(failures: Group, share: float) -> Array:
     """Which times make the narrowest range that holds this share of the failures."""
-    rank, logs = _ranks(failures), np.log(failures.time)
+    rank, logs = mid_ranks(failures.weight), np.log(failures.time)
     widths = np.interp(rank + share, rank, logs, right=np.inf) - logs
     start = rank[widths.argmin()]
     return (rank >= start) & (rank <= start + share)

@@ -161,12 +161,18 @@ def test_weibull_gompertz_predictions_cover_as_they_should():
     assert cells.recomputed.tolist() == pytest.approx([0.94, 0.95, 0.96], abs=0.02)
 
 
+def lomax_samples():
+    """The families, and each of 150 tests under scheme II with k = 2 and m = 30."""
+    pair, rng = (plain.weibull(0.5), plain.lomax(1.5)), np.random.default_rng(1)
+    for lives, first in zip(*plain.draw(pair, (1, 2, 0.4), (150, 100), rng), strict=True):
+        yield pair, plain.first_failures(lives, first, 2, 30)
+
+
 def test_weibull_lomax_study_differs():
     row = part(LOMAX, 3, 80, k=2, m=30, scheme="II", estimator="SE").iloc[0]
     assert (row.as_printed, row.verdict) == ("1.15429", "differs")
-    pair, rng, means = (plain.weibull(0.5), plain.lomax(1.5)), np.random.default_rng(1), []
-    for lives, first in zip(*plain.draw(pair, (1, 2, 0.4), (150, 100), rng), strict=True):
-        sample = plain.first_failures(lives, first, 2, 30)
+    means = []
+    for pair, sample in lomax_samples():
         post = plain.Posterior(pair, sample, (3, 2, 2, 1, 2, 4), (1.3, 1.8), 22, 2)
         means.append(post.mean(post.at["rate1"]))
     confirm(row, means)
@@ -175,9 +181,8 @@ def test_weibull_lomax_study_differs():
 def test_weibull_lomax_mle_differs():
     row = part(LOMAX, 2, 300, k=2, m=30, scheme="II", parameter="p").iloc[1]
     assert (row.as_printed, row.verdict) == ("0.01020", "differs")
-    pair, rng, shares = (plain.weibull(0.5), plain.lomax(1.5)), np.random.default_rng(1), []
-    for lives, first in zip(*plain.draw(pair, (1, 2, 0.4), (150, 100), rng), strict=True):
-        sample = plain.first_failures(lives, first, 2, 30)
+    shares = []
+    for pair, sample in lomax_samples():
         likelihood = plain.Posterior(pair, sample, (0,) * 6, (1.3, 2.5), 28, 2.2)
         shares.append(likelihood.at["p"].flat[likelihood.weights.max(axis=(0, 1)).argmax()])
     confirm(row, (np.array(shares) - 0.4) ** 2)

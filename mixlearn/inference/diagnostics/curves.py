@@ -9,11 +9,7 @@ from mixlearn.data.lifedata import LifeData
 from mixlearn.errors import MixlearnError
 from mixlearn.inference.diagnostics.quantities import Result
 from mixlearn.inference.lifetimes import reliability_band
-from mixlearn.inference.methods.base import sobol
 from mixlearn.inference.mle import Fit
-
-_DRAWS = 2**12
-"""Enough to place a band's edges within a line's width, at an eighth of the usual cost."""
 
 
 def times_to_draw(data: LifeData, end: float) -> Array:
@@ -26,10 +22,7 @@ def times_to_draw(data: LifeData, end: float) -> Array:
 def band(result: Result, times: Array, level: float) -> tuple[Array, Array, Array]:
     """The lower bound, centre and upper bound of R. An MLE's bounds are NaN where it has none."""
     if not isinstance(result, Fit):
-        method = result._method
-        sampled = result.effective_size is not None
-        draws = method.cloud if sampled else method.sample(sobol(_DRAWS, np.random.default_rng(0)))
-        return reliability_band(draws, times, level)
+        return reliability_band(result._method.rough_cloud, times, level)
     ends = np.where(times[:, None] > 0, np.nan, np.ones(2))
     for row in np.flatnonzero(times):
         with suppress(MixlearnError):  # The band stops where R is 0 or 1 to a double's precision.

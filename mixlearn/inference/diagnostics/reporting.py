@@ -110,6 +110,10 @@ class Report:
     def _forecasts(self) -> list[Row]:
         return list(map(self._row, quantities.of_new_units(self.time, self.s, self.m)))
 
+    @property
+    def _rows(self) -> list[Row]:
+        return self._estimates + self._forecasts
+
     @cached_property
     def check(self) -> Check | str:
         if isinstance(self.posterior, str):
@@ -143,7 +147,7 @@ class Report:
         numeric = ["mle", "mle_low", "mle_high"]
         numeric += [f"posterior_{name}" for name in ("median", "low", "high", "mean")]
         columns = ["of", "quantity", *numeric, "level", "note"]
-        table = pd.DataFrame(map(record, self._estimates + self._forecasts), columns=columns)
+        table = pd.DataFrame(map(record, self._rows), columns=columns)
         return table.astype(dict.fromkeys(numeric, "Float64"))
 
     def file(self, form: str = "csv") -> bytes:
@@ -158,7 +162,7 @@ class Report:
             "data": [f"{counts}. {data.note}".strip()],
             "model": self.description(),
             "check": [check if isinstance(check, str) else check.verdict],
-            "caution": [*self._cautions(self._estimates + self._forecasts), COMPETING_RISKS],
+            "caution": [*self._cautions(self._rows), COMPETING_RISKS],
         }
         notes = [{"quantity": key, "note": text} for key in remarks for text in remarks[key]]
         return table_bytes(pd.concat([self.table(), pd.DataFrame(notes)], ignore_index=True), form)
@@ -228,12 +232,12 @@ class Report:
         return lines
 
     def __repr__(self) -> str:
-        rows = self._estimates + self._forecasts
+        rows = self._rows
         parts = self.description(), [text_table(*self._shown(rows))], self._cautions(rows)
         return "\n\n".join("\n".join(part) for part in parts if part)
 
     def _repr_html_(self) -> str:
-        rows = self._estimates + self._forecasts
+        rows = self._rows
         remarks = [*self._cautions(rows), *self.description()]
         return html_table(*self._shown(rows, indent=None)) + "".join(
             f"<div>{html_text(remark)}</div>" for remark in remarks

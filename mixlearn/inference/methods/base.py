@@ -25,6 +25,7 @@ Uniforms = Callable[[int], Array]
 LogQuantity = Callable[[Parameters], Values]
 
 CLOUD_SIZE = 2**15
+_ROUGH_SIZE = 2**12
 # Beyond this a prediction's integrand is nearly a step, which draws handle better than a grid.
 MOST_FUTURE_UNITS = 2000
 
@@ -113,6 +114,11 @@ class Method(ABC):
     def cloud(self) -> Points:
         """Evenly spread weighted draws, for what no grid covers."""
         return self.sample(sobol(CLOUD_SIZE, np.random.default_rng(0)))
+
+    @cached_property
+    def rough_cloud(self) -> Points:
+        """Enough such draws to place a band's edges within a line's width."""
+        return self.sample(sobol(_ROUGH_SIZE, np.random.default_rng(0)))
 
     def pool(self, size: int, rng: np.random.Generator) -> Points:
         """Weighted draws to pick `size` unweighted ones from, with few repeats."""

@@ -32,7 +32,7 @@ class Sampler(Method):
 
     def _keep(self, at: Parameters, log_weights: Array) -> None:
         self.log_total = float(log_sum(log_weights)) - math.log(len(log_weights))
-        self.cloud = Points.from_logs(self.target, at, log_weights)
+        self.cloud = self.rough_cloud = Points.from_logs(self.target, at, log_weights)
 
     def moment(self, name: str, moment: Moment) -> float:
         return moment_on(self.cloud.weights, self.cloud.at.log_of(name), moment)[0]
