@@ -19,6 +19,8 @@ def kernel_density(kernel: Kernel, first: Values, second: Values, values: Array)
     inside = np.clip(values, 1e-300, min(np.nextafter(top, 0), 1e300))
     with np.errstate(over="ignore"):
         density = np.exp(kernel.log_density(first, second, inside))
+    if (inside == values).all():
+        return np.asarray(density)
     density = np.where(values == 0, _at_edge(first, density), density)
     if top == 1:
         density = np.where(values == 1, _at_edge(second, density), density)

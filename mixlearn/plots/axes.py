@@ -1,11 +1,12 @@
 """Axis limits that hold still, and the time axis."""
 
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from mixlearn.numerics.arrays import Array
+from mixlearn.numerics.arrays import Array, frozen
 from mixlearn.plots.live.axis import Axis
 from mixlearn.plots.live.limits import roomy
 from mixlearn.plots.live.panel import Panel
@@ -30,8 +31,12 @@ def hold(
 
 def across(ax: Axes, points: int = 200) -> Array:
     """Points evenly spread over the x axis. The ends are left out: a density may be infinite."""
-    space = np.geomspace if ax.get_xscale() == "log" else np.linspace
-    return space(*ax.get_xlim(), 2 * points + 1)[1::2]
+    return _midpoints(*ax.get_xlim(), points, ax.get_xscale() == "log")
+
+
+@lru_cache(16)
+def _midpoints(start: float, end: float, points: int, log: bool) -> Array:
+    return frozen((np.geomspace if log else np.linspace)(start, end, 2 * points + 1)[1::2])
 
 
 def label_time(ax: Axes, unit: str = "", label: str = "time") -> None:

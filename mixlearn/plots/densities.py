@@ -41,9 +41,10 @@ def density(
     low, high = interval
     x = across(ax, 100)
     # A narrow peak on a wide axis needs points of its own.
-    extra = 2 if ((x > low) & (x < high)).sum() > 30 else 40
-    inside = np.linspace(low, high, extra)
-    x = np.union1d(x, inside[(inside > ax.get_xlim()[0]) & (inside < ax.get_xlim()[1])])
+    wide = np.count_nonzero((x > low) & (x < high)) > 30
+    inside = np.array(interval) if wide else np.linspace(low, high, 40)
+    start, end = ax.get_xlim()
+    x = np.sort(np.concatenate([x, inside[(inside > start) & (inside < end)]]))
     y = _per_unit_of_axis(ax, pdf, x)
     shaded = (x >= low) & (x <= high) & shade
     ax.plot(x, y, label=label, **line)

@@ -1,6 +1,6 @@
 """One axis of a panel: its scale, limits, label and ticks."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from functools import lru_cache
 from typing import TypeAlias
 
@@ -23,6 +23,11 @@ class Axis:
         self.ticks: Ticks | None = None
         self._holder = holder
 
+    @property
+    def key(self) -> Hashable:
+        """Equal for axes that come out alike."""
+        return self.log, self.label, self.limits, None if self.ticks is None else tuple(self.ticks)
+
     def scaled(self, values: Values) -> Values:
         return np.log10(np.maximum(values, 1e-300)) if self.log else values
 
@@ -34,7 +39,7 @@ class Axis:
     def held(self, low: float, high: float, room: float) -> Span:
         """Limits that show `low` to `high`, and that move only if they must."""
         farthest = 299 if self.log else 1e300
-        low, high = np.clip(self.scaled((low, high)), -farthest, farthest).tolist()
+        low, high = (min(max(float(end), -farthest), farthest) for end in self.scaled((low, high)))
         limits = self._holder(widened((low, high), self.log), room, self.log)
         if self.log:
             start, end = (10.0 ** np.clip(limits, -300, 300)).tolist()

@@ -4,7 +4,7 @@ Margins follow a rule, not the measured text, so that panels stay put when a tic
 They have room for text a quarter larger than `TEXT`, which a narrow window shows.
 """
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from functools import lru_cache
 from operator import attrgetter
 from typing import NamedTuple
@@ -50,6 +50,7 @@ class Drawing(NamedTuple):
     description: str
 
 
+@np.errstate(over="ignore", invalid="ignore")
 def lay_out(sketch: Sketch, height: float) -> Drawing:
     """`height` is in pixels, and includes one row of the legend."""
     sketch.settle()
@@ -57,20 +58,29 @@ def lay_out(sketch: Sketch, height: float) -> Drawing:
     height -= LEGEND_ROW
     layers: list[Layer] = []
     labels: list[Label] = []
+    before, now = sketch.start.laid_out, dict[Hashable, list[Shape | Label]]()
+
+    def kept(key: Hashable, items: Iterator[Shape | Label]) -> list[Shape | Label]:
+        """Most of a frame is as in the last, and is not worked out again."""
+        now[key] = before.get(key) or list(items)
+        return now[key]
+
     for letter, box in _boxes(sketch, height).items():
         panel = sketch.named[letter]
         clipped, free = Layer(box, True, []), Layer(box, False, [])
-        for item in _scenery(panel, box):
+        place = box, *(axis.key for axis in panel.axis_of.values())
+        for item in kept((place, panel.heading, panel.framed), _scenery(panel, box)):
             labels.append(item) if isinstance(item, Label) else free.shapes.append(item)
         for mark in sorted(
             panel.marks + (faint[letter] if faint else []), key=attrgetter("zorder")
         ):
-            for item in placed(mark, panel, box):
+            for item in kept((place, mark.key), placed(mark, panel, box)):
                 if isinstance(item, Label):
                     labels.append(item)
                 elif len(item.points):
                     (clipped if mark.clipped else free).shapes.append(item)
         layers += clipped, free
+    sketch.start.laid_out = now
 
     looks: dict[str, Look] = {}
     for mark in (mark for panel in sketch.panels for mark in panel.marks if mark.label):
@@ -85,24 +95,34 @@ def lay_out(sketch: Sketch, height: float) -> Drawing:
 
 
 def _boxes(sketch: Sketch, height: float) -> dict[str, Box]:
-    grid = np.array([list(row) for row in sketch.rows])
+    margins = []
+    for letter, panel in sketch.named.items():
+        x, y = panel.axis_of.values()
+        beside, beneath = _beside(y) + 18 * bool(y.label), _beneath(x) + 19 * bool(x.label)
+        margins.append((letter, beside, 25 if panel.heading else 9, beneath))
+    return _placed_boxes(tuple(sketch.rows), tuple(sketch.heights), height, *margins)
+
+
+@lru_cache(16)
+def _placed_boxes(
+    mosaic: tuple[str, ...],
+    heights: tuple[float, ...],
+    height: float,
+    *margins: tuple[str, float, float, float],
+) -> dict[str, Box]:
+    """`margins` has each panel's letter, and the room to its left, above it and below it."""
+    grid = np.array([list(row) for row in mosaic])
     left, right = np.zeros(grid.shape[1]), np.full(grid.shape[1], 14.0)
     above, below = np.zeros(grid.shape[0]), np.zeros(grid.shape[0])
     spans = {}
-    for letter, panel in sketch.named.items():
+    for letter, beside, over, beneath in margins:
         rows, columns = np.nonzero(grid == letter)
-        spans[letter] = first_row, last_row, first, _ = (
-            rows[0],
-            rows[-1],
-            columns.min(),
-            columns.max(),
-        )
-        x, y = panel.axis_of.values()
-        left[first] = max(left[first], _beside(y) + 18 * bool(y.label))
-        above[first_row] = max(above[first_row], 25 if panel.heading else 9)
-        below[last_row] = max(below[last_row], _beneath(x) + 19 * bool(x.label))
+        spans[letter] = top, bottom, first, _ = rows[0], rows[-1], columns.min(), columns.max()
+        left[first] = max(left[first], beside)
+        above[top] = max(above[top], over)
+        below[bottom] = max(below[bottom], beneath)
     x0, x1 = _divide(WIDTH, left, right, [1] * len(left))
-    y0, y1 = _divide(height, above, below, sketch.heights)
+    y0, y1 = _divide(height, above, below, list(heights))
     return {
         letter: Box(round(x0[first]), round(y0[top]), round(x1[last]), round(y1[bottom]))
         for letter, (top, bottom, first, last) in spans.items()

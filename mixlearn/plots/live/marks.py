@@ -1,6 +1,7 @@
 """What is drawn on a panel, and how it looks, read from Matplotlib's own options."""
 
 import re
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, Literal, NamedTuple
@@ -86,6 +87,13 @@ class Mark:
     text: str = ""
     font: Font = field(default_factory=Font)
 
+    @property
+    def key(self) -> Hashable:
+        """Equal for marks that come out alike on the same axes."""
+        sizes = None if self.sizes is None else self.sizes.tobytes()
+        places = self.x.tobytes(), self.y.tobytes(), self.fractions
+        return self.kind, places, self.look, sizes, self.text, self.font
+
     def __getattr__(self, name: str) -> Any:
         if name.startswith(("set", "get_", "remove")):
             raise NeedsMatplotlib(name)
@@ -112,12 +120,15 @@ def broken(x: Array, y: Array) -> tuple[Array, Array]:
 
 def spelled_out(options: dict[str, Any], short_format: str = "") -> dict[str, Any]:
     """Options under their full names, with those of a format such as "k--"."""
+    named = {_SHORT.get(name, name): v for name, v in options.items() if v is not None}
+    if not short_format:
+        return named
     if _FORMAT.sub("", short_format):
         raise NeedsMatplotlib(short_format)
     found = {str(part.lastgroup): part[0] for part in _FORMAT.finditer(short_format)}
     if "marker" in found:
         found.setdefault("linestyle", "none")
-    return found | {_SHORT.get(name, name): v for name, v in options.items() if v is not None}
+    return found | named
 
 
 def line_look(options: dict[str, Any]) -> Look:
@@ -128,7 +139,7 @@ def line_look(options: dict[str, Any]) -> Look:
         raise NeedsMatplotlib(f"{dashes} {marker}")
     return Look(
         colour or style.INK,
-        options.pop("alpha", alpha),
+        float(options.pop("alpha", alpha)),
         float(options.pop("linewidth", 1.5)),
         _DASHES[dashes],
         marker=marker,
@@ -145,7 +156,7 @@ def area_look(options: dict[str, Any]) -> Look:
     edge, _ = _colour(options.pop("edgecolor", "none"))
     width = float(options.pop("linewidth", 1))
     dashes = () if edge and width else None
-    return Look(edge or fill or style.INK, options.pop("alpha", alpha), width, dashes, fill)
+    return Look(edge or fill or style.INK, float(options.pop("alpha", alpha)), width, dashes, fill)
 
 
 def font(options: dict[str, Any]) -> Font:

@@ -13,7 +13,7 @@ from contourpy import contour_generator
 from matplotlib import cbook
 from matplotlib.axes import Axes
 
-from mixlearn.numerics.arrays import Array
+from mixlearn.numerics.arrays import Array, stacked
 from mixlearn.plots import style
 from mixlearn.plots.live import marks
 from mixlearn.plots.live.axis import Axis, labelled
@@ -108,11 +108,12 @@ class Panel:
     @_or_matplotlib
     def fill_between(self, x: Any, y1: Any, y2: Any = 0, **options: Any) -> Mark:
         options = spelled_out(options)
-        rows = np.array(np.broadcast_arrays(floats(x), floats(y1), floats(y2)))
+        rows = stacked([floats(x), floats(y1), floats(y2)])
         kept = ~np.isnan(rows).any(axis=0) & np.asarray(options.pop("where", True), dtype=bool)
         step = options.pop("step", "")
         outlines = [np.empty((2, 0))]
-        for start, end in cbook.contiguous_regions(kept):
+        whole = kept.size and kept.all()
+        for start, end in [(0, kept.size)] if whole else cbook.contiguous_regions(kept):
             run = rows[:, start:end]
             across, top, bottom = cbook.STEP_LOOKUP_MAP[f"steps-{step}"](*run) if step else run
             ring = [[across, across[::-1], [np.nan]], [top, bottom[::-1], [np.nan]]]

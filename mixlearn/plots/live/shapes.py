@@ -1,6 +1,7 @@
 """Marks as shapes and labels on the page, in CSS pixels from its top left corner."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -25,7 +26,8 @@ class Box(NamedTuple):
     bottom: float
 
 
-class Shape(NamedTuple):
+@dataclass(eq=False)
+class Shape:
     """Lines through `points`, which begin afresh wherever `starts` is set."""
 
     points: Array
@@ -38,6 +40,8 @@ class Shape(NamedTuple):
     closed: bool = False
     dots: bool = False
     """Each point is a disc, of the stroke's width."""
+    svg: str = ""
+    """Once written. A shape that has not moved is handed on from frame to frame."""
 
 
 class Label(NamedTuple):
@@ -49,14 +53,13 @@ class Label(NamedTuple):
 
 
 def placed(mark: Mark, panel: Panel, box: Box) -> Iterator[Shape | Label]:
-    with np.errstate(over="ignore", invalid="ignore"):
-        x, y = (
-            values if which in mark.fractions else panel.axis_of[which].shares(values)
-            for which, values in (("x", mark.x), ("y", mark.y))
-        )
-        points = np.column_stack(
-            [box.left + x * (box.right - box.left), box.bottom - y * (box.bottom - box.top)]
-        )
+    x, y = (
+        values if which in mark.fractions else panel.axis_of[which].shares(values)
+        for which, values in (("x", mark.x), ("y", mark.y))
+    )
+    points = np.empty((len(x), 2))
+    points[:, 0] = box.left + x * (box.right - box.left)
+    points[:, 1] = box.bottom - y * (box.bottom - box.top)
     if mark.kind != "text":
         yield from painted(points, mark.look, box, mark.sizes)
     elif _within(points, box, 20).all():
@@ -72,7 +75,8 @@ def painted(points: Array, look: Look, box: Box, sizes: Array | None = None) -> 
         yield Shape(*outline, edge, width, look.alpha, fill=look.fill, closed=True)
     elif look.dashes is not None and width:
         # An infinite value breaks the line, as in Matplotlib.
-        finite = np.where(np.isinf(points), np.nan, points).clip(-1e9, 1e9)
+        tame = abs(points).max(initial=0) < 1e9
+        finite = points if tame else np.where(np.isinf(points), np.nan, points).clip(-1e9, 1e9)
         line = _simplified(finite, (box.left - 4, box.top - 4, box.right + 4, box.bottom + 4))
         yield Shape(*line, look.colour, width, look.alpha, tuple(width * d for d in look.dashes))
     if look.marker:

@@ -5,13 +5,12 @@ from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
-
 from mixlearn.plots.live import limits
 from mixlearn.plots.live.axis import Axis
 from mixlearn.plots.live.limits import Span
 from mixlearn.plots.live.marks import Mark, line_look
 from mixlearn.plots.live.panel import Panel
+from mixlearn.plots.live.shapes import Label, Shape
 from mixlearn.plots.style import Style
 
 FAINT = 0.33
@@ -28,6 +27,8 @@ class Start:
         self.limits: dict[Hashable, Span] = {}
         self.expected: dict[Hashable, list[tuple[Span, bool]]] = defaultdict(list)
         self.curves: dict[Hashable, list[Mark]] = {}
+        self.laid_out: dict[Hashable, list[Shape | Label]] = {}
+        """The parts of the latest frame."""
         looks = (line_look(dict(one)) for one in traced or ())
         self._traced = None if traced is None else {(one.colour, one.dashes) for one in looks}
 
@@ -52,7 +53,7 @@ class Sketch:
         if len(set(map(len, self.rows))) > 1 or len(self.heights) != len(self.rows):
             raise ValueError(f"The mosaic {mosaic!r} needs rows of one length, and a height each.")
         self.content: dict[Hashable, Span] = {}
-        self._start, self._limits = start, dict[Hashable, Span]()
+        self.start, self._limits = start, dict[Hashable, Span]()
         self.named = {
             letter: Panel(*(Axis(partial(self._hold, (mosaic, letter), which)) for which in "xy"))
             for letter in sorted(set("".join(self.rows)) - {"."})
@@ -60,7 +61,7 @@ class Sketch:
         self.panels = list(self.named.values())
 
     def _hold(self, place: Hashable, which: str, content: Span, room: float, log: bool) -> Span:
-        key, start, habit = (place, which, log), self._start, limits.HABITS[which]
+        key, start, habit = (place, which, log), self.start, limits.HABITS[which]
         self.content[key] = content
         if start.fixed:
             return limits.held(content, room, log, habit, start.limits.get(key))
@@ -75,7 +76,7 @@ class Sketch:
 
     def faint_copies(self) -> dict[str, list[Mark]] | None:
         """By panel, the starting curves that have since moved. None if the start has no curves."""
-        start = self._start
+        start = self.start
         now = {
             letter: (_meaning(letter, panel), list(filter(start.traces, panel.marks)))
             for letter, panel in self.named.items()
@@ -100,8 +101,7 @@ def _meaning(letter: str, panel: Panel) -> Hashable:
 
 
 def _same(one: Mark, other: Mark) -> bool:
-    pairs = (one.x, other.x), (one.y, other.y)
-    return all(np.array_equal(a, b, equal_nan=True) for a, b in pairs)
+    return one.x.tobytes() == other.x.tobytes() and one.y.tobytes() == other.y.tobytes()
 
 
 def _faint(mark: Mark) -> Mark:

@@ -1,5 +1,6 @@
 """A drawing as HTML: a legend that wraps, over an SVG figure. `figure.css` styles both."""
 
+from functools import lru_cache
 from html import escape
 from importlib.resources import files
 
@@ -56,8 +57,8 @@ def _layer(layer: Layer) -> str:
 
 
 def _path(shape: Shape) -> str:
-    if not len(shape.points):
-        return ""
+    if shape.svg or not len(shape.points):
+        return shape.svg
     looks = []
     if shape.fill:
         looks.append(f"fill:{_THEMED.get(shape.fill, shape.fill)}")
@@ -72,21 +73,25 @@ def _path(shape: Shape) -> str:
         # Plain `opacity` would make the browser paint each path on a layer of its own.
         parts = ["fill"] * bool(shape.fill) + ["stroke"] * bool(shape.stroke)
         looks += [f"{part}-opacity:{shape.alpha:.2g}" for part in parts]
-    return f'<path style="{";".join(looks)}" d="{_commands(shape)}"/>'
+    shape.svg = f'<path style="{";".join(looks)}" d="{_commands(shape)}"/>'
+    return shape.svg
 
 
 def _commands(shape: Shape) -> str:
     """Relative moves. A "z" returns the pen to the start of its outline."""
     points = np.rint(_STEPS * shape.points).astype(int)
-    steps = np.diff(points, axis=0, prepend=[[0, 0]])
+    steps = points.copy()
+    steps[1:] -= points[:-1]
     if shape.closed:
-        steps[shape.starts] = np.diff(points[shape.starts], axis=0, prepend=[[0, 0]])
+        (starts,) = shape.starts.nonzero()
+        steps[starts[1:]] = points[starts[1:]] - points[starts[:-1]]
     end = "h0" if shape.dots else "z" if shape.closed else ""
     # Pairs after the first of an "m" are lines.
     pattern = "".join([f"{end}m%d %d" if start else " %d %d" for start in shape.starts.tolist()])
     return (pattern[len(end) :] % tuple(steps.ravel().tolist())).replace(" -", "-") + end
 
 
+@lru_cache(256)
 def _label(label: Label) -> str:
     font = label.font
     place = f'x="{label.x:.0f}" y="{label.y:.0f}"'
