@@ -2,9 +2,10 @@
 
     python -m benchmarks.slider [LAB[:SLIDER] ...] [--moves 20] [--slow]
 
-Three sides take turns, one step of the same slider each, always to a value not yet visited:
+Four sides take turns, one step of the same slider each, always to a value not yet visited:
 
-- the lab;
+- the lab, which has had time to prepare for the step;
+- a copy that keeps and prepares nothing, as for a jump or the first pass of a drag;
 - `interact`, which runs the lab's own update on a new pyplot figure of the same size;
 - the floor, a slider whose value Python writes back into an HTML widget.
 
@@ -21,6 +22,8 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
+
+from playwright.sync_api import expect
 
 import mixlearn as ml
 from benchmarks.slider_sides import STARTS
@@ -73,6 +76,7 @@ class Row(NamedTuple):
     name: str
     slider: str
     lab: float
+    unprepared: float
     interact: float
     floor: float
     statistics: float
@@ -82,49 +86,49 @@ class Row(NamedTuple):
     axes: int
     last_is_right: bool
 
-    @property
-    def met(self):
-        near_the_floor = self.lab <= 1.5 * self.floor + (self.name != "posterior") * self.statistics
+    def _met(self, time):
         if self.name == "posterior":
-            return near_the_floor and self.interact >= 12 * self.lab
-        return near_the_floor or self.interact >= 8 * self.lab
+            return time <= min(1.5 * self.floor, self.interact / 12)
+        return time <= max(1.5 * self.floor + self.statistics, self.interact / 8)
+
+    def _move(self, time):
+        return f"{time:.0f} ({self.interact / time:.1f}×{'' if self._met(time) else ', missed'})"
 
     def __str__(self):
-        cells = [f"`{self.name}`, `{self.slider}`", f"{self.lab:.0f}", f"{self.statistics:.0f}"]
-        cells += [f"{self.floor:.0f}", f"{self.interact:.0f}", f"{self.interact / self.lab:.1f}×"]
-        cells += ["yes" if self.met else "no", f"{self.sent / 1e3:.0f}"]
+        cells = [f"`{self.name}`, `{self.slider}`", *map(self._move, (self.lab, self.unprepared))]
+        cells += [f"{time:.0f}" for time in (self.statistics, self.floor, self.interact)]
+        cells += [f"{self.sent / 1e3:.0f}"]
         cells += [f"{self.frames_a_second:.0f} ({self.echoes_a_second:.0f})"]
         cells += [self.axes, "yes" if self.last_is_right else "NO"]
         return f"| {' | '.join(map(str, cells))} |"
 
 
 HEADER = (
-    "| Lab and slider | Move, ms | Its statistics | Floor | `interact` | Ratio | Target met "
-    "| Sent, kB | Drag, frames/s (floor) | Axes seen | Last frame right |\n" + "|---" * 11 + "|"
+    "| Lab and slider | Step, ms | Unprepared | Its statistics | Floor | `interact` "
+    "| Sent, kB | Drag, frames/s (floor) | Axes seen | Last frame right |\n" + "|---" * 10 + "|"
 )
 
 
 def settle(book):
     book.page.wait_for_timeout(150)
-    book.page.locator(".mixlearn-busy").wait_for(state="hidden")
+    expect(book.page.locator(".mixlearn-working")).to_have_count(0)
+    book.page.wait_for_timeout(300)  # No side is timed while another prepares.
     book.wait_until("panel.sessionContext.session.kernel.status === 'idle'")
 
 
 def step(book, key, moves, received, slow):
     """The median time of each side, and the bytes that one of the lab's moves brings."""
-    sides = {
-        FIGURE: book.page.locator(".mixlearn-lab"),
-        "img": book.page.locator(".widget-interact"),
-        "output": book.page.locator(".floor"),
-    }
-    times, sizes = {picture: [] for picture in sides}, []
+    sides = {".prepared": FIGURE, ".unprepared": FIGURE, ".widget-interact": "img"}
+    sides[".floor"] = "output"
+    times, sizes = {name: [] for name in sides}, []
     for _ in range(moves):
-        for picture, side in sides.items():
+        for name, picture in sides.items():
+            side = book.page.locator(name)
             side.locator(picture).scroll_into_view_if_needed()
             book.page.wait_for_timeout(100)
             received.clear()
-            times[picture].append(side.evaluate(MOVE, [key, picture]))
-            if times[picture][-1] is None:
+            times[name].append(side.evaluate(MOVE, [key, picture]))
+            if times[name][-1] is None:
                 raise SystemExit("A step left the picture as it was. Name another slider.")
             if picture == FIGURE:
                 sizes.append(sum(received))
@@ -161,7 +165,7 @@ def fresh_curves(name, numbers):
 
 def drags(book, name, slider):
     """The floor's frames a second, then the lab's, its axes, and whether its last is right."""
-    page, lab = book.page, LabOnPage(book.page.locator(".mixlearn-lab"))
+    page, lab = book.page, LabOnPage(book.page.locator(".prepared"))
     floor = page.locator(".floor")
     floor.scroll_into_view_if_needed()
     echoes, _ = drag(page, floor, floor, "output")
@@ -204,11 +208,9 @@ def rows(choices, moves=20, slow=False):
             page.locator(".widget-interact img").wait_for()
             if slow:
                 network.send("Network.emulateNetworkConditions", SLOW_LINK)
-            lab, interact, floor, sent = step(book, plan["key"], plan["moves"], received, slow)
+            *times, sent = step(book, plan["key"], plan["moves"], received, slow)
             dragged = drags(book, name, plan["slider"])
-            yield Row(
-                name, plan["slider"], lab, interact, floor, plan["statistics"], sent, *dragged
-            )
+            yield Row(name, plan["slider"], *times, plan["statistics"], sent, *dragged)
             book.shut_down()
 
 

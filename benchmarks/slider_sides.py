@@ -69,7 +69,8 @@ def statistics_time(lab, slider, values):
 def show(name, slider, moves):
     """Display the three sides, and print how to move them."""
     make = partial(ml.labs.ALL[name], **STARTS.get(name, {}))
-    lab, twin = make(), make()
+    lab, unprepared, twin = make().add_class("prepared"), make().add_class("unprepared"), make()
+    unprepared._repeatable = False
     in_sight = (
         key
         for key, control in lab.controls.items()
@@ -77,6 +78,7 @@ def show(name, slider, moves):
     )
     slider = slider or next(in_sight)
     widget, stops = lab.controls[slider].widget.add_class("timed"), lab.controls[slider].stops
+    unprepared.controls[slider].widget.add_class("timed")
     ways = {"ArrowLeft": stops[: widget.index][::-1], "ArrowRight": stops[widget.index + 1 :]}
     key = max(ways, key=lambda way: len(ways[way]))
     values = ways[key][:moves]
@@ -96,5 +98,6 @@ def show(name, slider, moves):
     echoed, echo = plain().add_class("timed"), ipywidgets.HTML("<output>floor</output>")
     echoed.observe(lambda move: setattr(echo, "value", f"<output>{move.new}</output>"), "value")
     floor = ipywidgets.VBox([echoed, echo]).add_class("floor")
-    display(lab, ipywidgets.interactive(redraw, value=plain().add_class("timed")), floor)
+    interact = ipywidgets.interactive(redraw, value=plain().add_class("timed"))
+    display(lab, unprepared, interact, floor)
     print(json.dumps({"slider": slider, "key": key, "moves": len(values), "statistics": own}))

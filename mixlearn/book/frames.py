@@ -125,7 +125,7 @@ class _States:
                 return [("no", False), ("yes", True)]
             case "notebook":
                 return [("", None)]
-        return list(self._lab.controls[name].widget.options)
+        return self._lab.controls[name].options
 
     def _values(self, name: str) -> list[Any]:
         return [value for _, value in self._options(name)]

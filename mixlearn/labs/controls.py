@@ -17,6 +17,8 @@ Condition: TypeAlias = Callable[["Settings"], object] | None
 Bound: TypeAlias = float | Callable[["Settings"], float]
 
 _DECADE = (1, 1.1, 1.2, 1.3, 1.4, 1.5, 1.6, 1.8, 2, 2.2, 2.5, 2.8, 3, 3.5, 4, 4.5, 5, 6, 7, 8, 9)
+_NONE = object()
+"""Stands for an option whose value is None, which a dropdown would show as a blank."""
 
 
 class Control:
@@ -53,7 +55,12 @@ class Control:
 
     @property
     def value(self) -> Any:
-        return self.widget.value
+        return None if self.widget.value is _NONE else self.widget.value
+
+    @property
+    def options(self) -> list[tuple[str, Any]]:
+        """The labels and values on offer, for a widget that lists both."""
+        return [(label, None if one is _NONE else one) for label, one in self.widget.options]
 
     def set(self, value: Any) -> None:
         self.widget.value = value
@@ -103,7 +110,8 @@ class Choice(Control):
     ) -> None:
         self._values = list(options)
         labels = labels or (options.values() if isinstance(options, Mapping) else options)
-        pairs = list(zip(map(str, labels), self._values, strict=True))
+        held = (_NONE if value is None else value for value in self._values)
+        pairs = list(zip(map(str, labels), held, strict=True))
         self.name = name
         at = 0 if value is None else self._index(value)
         super().__init__(name, label, partial(widgets.Dropdown, options=pairs, index=at), when=when)

@@ -3,10 +3,11 @@
 import asyncio
 import threading
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from functools import partial
 from inspect import GEN_RUNNING, getgeneratorstate
 from itertools import chain
+from time import monotonic
 from typing import Any, TypeAlias
 
 import ipywidgets as widgets
@@ -19,6 +20,7 @@ from mixlearn.errors import MixlearnError
 from mixlearn.labs import lifetime
 from mixlearn.labs.board import Board
 from mixlearn.labs.controls import Controls, Settings, flatten
+from mixlearn.labs.memory import Kept, Memory, next_step
 from mixlearn.labs.page import Page, running_loop
 from mixlearn.labs.view import Frame, View, paragraph
 from mixlearn.plots.live.marks import NeedsMatplotlib
@@ -34,6 +36,15 @@ _LOCK = threading.RLock()
 """A kernel may run widget callbacks on several threads."""
 _REST, _PAUSE = 0.15, 0.01
 """Seconds for which long work waits: first for the next move of a drag, then to hear a click."""
+_QUICK = 0.3
+"""Seconds. A slower frame is not prepared unasked, since a move would have to wait for it."""
+
+
+@contextmanager
+def _quietly() -> Iterator[None]:
+    """What goes wrong at settings that are only tried is shown if a control really goes there."""
+    with suppress(Exception), np.errstate(all="ignore"):
+        yield
 
 
 class Lab(widgets.VBox):
@@ -58,6 +69,9 @@ class Lab(widgets.VBox):
         `sweep(settings)` gives changes to the starting values, for which the axes make room.
     subject
         The controls that choose what the figure is of. Each choice has a start of its own.
+    repeatable
+        Whether the same settings always give the same frame. The lab then keeps its latest frames,
+        and while a slider rests it prepares that of the next stop.
 
     Examples
     --------
@@ -79,13 +93,14 @@ class Lab(widgets.VBox):
         traced: Sequence[Style] | None = None,
         sweep: Sweep | None = None,
         subject: Sequence[str] = (),
+        repeatable: bool = False,
     ) -> None:
         super().__init__()
         self._update, self._height = update, height
         self._traced, self._sweep, self._subject = traced, sweep, subject
         self._starts: dict[tuple[Any, ...], Start] = {}
         self._room: list[dict[str, Any]] = []
-        self._vector = True
+        self._vector, self._repeatable, self._memory = True, repeatable, Memory()
         self._work: Generator[float, None, None] | None = None
         self._task: asyncio.Task[None] | None = None
         self.refusal: str | None = None
@@ -98,7 +113,7 @@ class Lab(widgets.VBox):
         self._page = Page(self, tabs, actions | {"Reset": self.reset}, self.cancel)
         try:
             self._board.assign(start or {})
-            self._start = self.values
+            self._start = self._shown = self.values
             for control in self.controls.values():
                 control.watch(self._moved, self._page.complain)
             # The first picture is also the still, so long work runs to its end here.
@@ -140,6 +155,7 @@ class Lab(widgets.VBox):
         """Return to the starting values."""
         with _LOCK:
             self._starts = dict(list(self._starts.items())[:1])
+            self._memory.clear()
             self.set(**self._start)
 
     def make_room(self, **values: Any) -> "Lab":
@@ -159,6 +175,7 @@ class Lab(widgets.VBox):
                 self._board.assign(here)
             self._room += moves
             self._start, self._starts = here, {}
+            self._memory.clear()
             self._refresh(wait=True)
         return self
 
@@ -175,7 +192,8 @@ class Lab(widgets.VBox):
 
     def close(self) -> None:
         """Take the lab off the page, and free its widgets. Displaying it brings them back."""
-        self._work = None
+        self._work = self._task = None
+        self._memory.clear()
         lifetime.forget(self)
         for widget in lifetime.parts(self):
             widget.close()
@@ -194,17 +212,28 @@ class Lab(widgets.VBox):
         with _LOCK:
             if self._work is not None and getgeneratorstate(self._work) != GEN_RUNNING:
                 self._work.close()  # Its task may sleep a while yet, and would hold its arrays.
-            self._work = work = self._chunks()
-            self._fresh = False
+            self._board.assign({})
+            before, self._shown, began = self._shown, self.values, monotonic()
+            self._work, self._fresh = self._chunks(), False
             loop = None if wait else running_loop()
-            self._advance(to_end=loop is None)
-            if loop is not None and self._work is work:
-                self._task = loop.create_task(self._continue(work))
+            if kept := loop and self._memory.find(self._shown):
+                self._view = kept.view
+                self._show(kept.frame)
+                if kept.finished:
+                    self._stop()
+                else:
+                    self._page.show_progress(0, stale=False)
+            else:
+                self._advance(to_end=loop is None)
+            quick = self._repeatable and self._vector and monotonic() - began < _QUICK
+            step = next_step(self.controls, before) if quick else {}
+            self._task = None
+            if loop and (self._work or step):
+                self._task = loop.create_task(self._continue(step))
             self._page.offer_code(self._view)
 
     def _chunks(self) -> Generator[float, None, None]:
         self._view = View(partial(MatplotlibPicture, height=self._height))
-        self._board.assign({})
         if self._vector:
             try:
                 self._view = self._vector_view(self._comparison())
@@ -227,25 +256,42 @@ class Lab(widgets.VBox):
         start = Start(self._traced)
         unasked = self._sweep(self._board.settings()) if self._sweep else ()
         for changes in chain(self._room, unasked):
-            view = self._vector_view(Start())
-            # Whatever goes wrong there is shown if a control is really taken there.
-            with suppress(Exception), collected_warnings(), np.errstate(all="ignore"):
-                for _ in self._update(self._board.settings(changes), view) or ():
-                    if view.picture:
-                        break
-                if isinstance(view.picture, VectorPicture):
-                    start.expect(view.picture, asked=changes in self._room)
+            with _quietly():
+                picture = self._trial(changes, Start()).frame.picture
+                if isinstance(picture, VectorPicture):
+                    start.expect(picture, asked=changes in self._room)
         return self._starts.setdefault(subject, start)
 
-    async def _continue(self, work: Iterator[float]) -> None:
-        """Carry on until the work ends, is cancelled, or is replaced by a later move's."""
+    def _trial(self, changes: Mapping[str, Any], start: Start) -> Kept:
+        """The first picture for other settings, with the controls left where they are."""
+        view = self._vector_view(start)
+        with collected_warnings() as cautions:
+            work = self._update(self._board.settings(changes), view) or ()
+            finished = not any(view.picture for _ in work)
+        for caution in cautions:
+            view.warn(caution)
+        return Kept(view, view.take() or Frame(), finished)
+
+    async def _continue(self, step: Mapping[str, float]) -> None:
+        """Finish the work and then prepare for a `step`, unless a later move comes first."""
         await asyncio.sleep(_REST if self._fresh else _PAUSE)
         while True:
             with _LOCK:
-                if self._work is not work:
+                if self._task is not asyncio.current_task():
                     return
+                if self._work is None:
+                    return self._prepare(step)
                 self._advance()
             await asyncio.sleep(_PAUSE)
+
+    def _prepare(self, step: Mapping[str, float]) -> None:
+        values = self._shown | dict(step)
+        if not step or step.keys() & self._subject or self._memory.find(values):
+            return
+        with _quietly(), suppress(NeedsMatplotlib):
+            kept = self._trial(step, self._comparison())
+            if kept.frame.figure:
+                self._memory.keep(values, kept)
 
     def _advance(self, to_end: bool = False) -> None:
         """Do the next chunk of work, or all of it, and show what comes out."""
@@ -265,6 +311,8 @@ class Lab(widgets.VBox):
             raise
         if done is None:
             self._stop()
+            if self._repeatable and self._vector and not to_end:
+                self._memory.keep(self._shown, Kept(self._view, self._page.frame, finished=True))
         else:
             self._page.show_progress(done, stale=not self._fresh)
 

@@ -55,7 +55,7 @@ class Page:
     ) -> None:
         self._lab, self._name = lab, f"mixlearn-{uuid4().hex[:12]}"
         self._controls = [control for tab in tabs.values() for control in flatten(tab)]
-        self._frame, self.figure, self._png = Frame(), "", b""
+        self.frame, self.figure, self._png = Frame(), "", b""
         self._view: View | None = None
         self._timer: asyncio.TimerHandle | None = None
         self.words = ""
@@ -90,8 +90,7 @@ class Page:
         return self._progress.value
 
     def show(self, frame: Frame) -> None:
-        self.figure = frame.picture.html(frame.caption) if frame.picture else ""
-        self._frame, self._png = frame, b""
+        self.frame, self.figure, self._png = frame, frame.figure, b""
         self.words = (paragraph(frame.caption, "caption") if frame.caption else "") + frame.html()
         self._send()
         self._complaint.value = ""
@@ -120,8 +119,8 @@ class Page:
         self._show_code()
 
     def png(self) -> bytes:
-        if self._frame.picture and not self._png:
-            self._png = self._frame.picture.png()
+        if self.frame.picture and not self._png:
+            self._png = self.frame.picture.png()
         return self._png
 
     def outputs(self) -> list[dict[str, Any]]:
@@ -131,7 +130,7 @@ class Page:
         still, image = {"text/plain": "A still picture of a lab."}, ""
         if picture := self.png():
             still["image/png"] = encoded = b64encode(picture).decode()
-            alt = escape(self._frame.caption or "The lab's figure")
+            alt = escape(self.frame.caption or "The lab's figure")
             image = f'<img src="data:image/png;base64,{encoded}" width="{WIDTH}" alt="{alt}">'
         still["text/html"] = (
             f'<div class="mixlearn-still {self._name}-still"><style>{_STILL_CSS}</style>'

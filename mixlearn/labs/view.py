@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from textwrap import dedent
 from typing import Any, TypeVar, cast
 
@@ -24,6 +25,11 @@ class Frame:
     caption: str = ""
     blocks: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+
+    @cached_property
+    def figure(self) -> str:
+        """As HTML."""
+        return self.picture.html(self.caption) if self.picture else ""
 
     def html(self) -> str:
         notes = [paragraph(note, "note") for note in dict.fromkeys(self.notes)]

@@ -15,7 +15,7 @@ def words(lab):
 
 
 def panels(lab):
-    return lab._page._frame.picture.panels
+    return lab._page.frame.picture.panels
 
 
 def drawn(lab, panel, label):

@@ -119,3 +119,16 @@ def test_every_slider_at_one_end(lab, end):
             lab._board.assign({name: control.extremes()[end]})
     lab.set()
     check(lab)
+
+
+def test_a_prepared_frame_is_the_one_that_a_move_draws(lab):
+    sliders = [c for c in lab.controls.values() if isinstance(c, Slider) and len(c.stops) > 1]
+    slider = sliders[0]
+    step = {slider.name: slider.stops[abs(slider.widget.index - 1)]}
+    lab._prepare(step)
+    kept = lab._memory.find(lab.values | step)
+    assert kept.frame.figure
+    if kept.finished:
+        lab.set(**step)
+        assert (kept.frame.figure, kept.view.script()) == (lab._page.figure, lab.code)
+        assert lab.readout.endswith(kept.frame.html())

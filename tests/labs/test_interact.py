@@ -127,3 +127,13 @@ def test_a_tick_box_and_a_dropdown_take_labels():
     assert [control.label for control in lab.controls.values()] == ["Show it", "Power of x"]
     lab.set(shown=True)
     assert "True 2" in lab.readout
+
+
+def test_a_choice_of_none_shows_its_label():
+    def draw(ax, limit=1):
+        return repr(limit)
+
+    lab = ml.labs.interact(draw, limit={"One": 1, "No limit": None})
+    lab.controls["limit"].widget.index = 1
+    assert (lab.controls["limit"].widget.label, lab.values["limit"]) == ("No limit", None)
+    assert "None" in lab.readout

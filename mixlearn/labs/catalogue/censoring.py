@@ -121,7 +121,9 @@ def censoring(
         ],
         "Population": [model_controls(model, families=True), truth_controls(truth)],
     }
-    return Lab(update, controls, start, simulated=True, traced=[DROPPED, style.ESTIMATE])
+    return Lab(
+        update, controls, start, simulated=True, traced=[DROPPED, style.ESTIMATE], repeatable=True
+    )
 
 
 def _finite(mean: float) -> float | str:

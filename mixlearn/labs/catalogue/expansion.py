@@ -100,7 +100,9 @@ def expansion(
     split = Slider("k", "Survivors of kind 2, k", round(likely), 0, survivors, step)
     along = Choice("along", "Draw the likelihood against", ["p", "rate1", "rate2"])
     controls: Controls = [stop, split, shapes, truth_controls(values, "Trial"), along]
-    return Lab(update, controls, start, traced=[style.MIXTURE, CHOSEN], subject=["along"])
+    return Lab(
+        update, controls, start, traced=[style.MIXTURE, CHOSEN], subject=["along"], repeatable=True
+    )
 
 
 def _stems(ax: Axes, shares: Array, chosen: int) -> None:

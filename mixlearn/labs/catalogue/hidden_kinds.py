@@ -115,7 +115,9 @@ def hidden_kinds(
         "Model": [shapes],
         "Prior": [beliefs],
     }
-    return Lab(update, controls, start, simulated=True, traced=(), subject=["algorithm"])
+    return Lab(
+        update, controls, start, simulated=True, traced=(), subject=["algorithm"], repeatable=True
+    )
 
 
 def _plane(ax: Axes, path: Array, post: Posterior, region: Region | None) -> None:

@@ -121,5 +121,11 @@ def importance(
     }
     traced = style.POSTERIOR, HELD
     return Lab(
-        update, controls, start, simulated=True, traced=traced, sweep=lambda _: [{"survivors": 0}]
+        update,
+        controls,
+        start,
+        simulated=True,
+        traced=traced,
+        sweep=lambda _: [{"survivors": 0}],
+        repeatable=True,
     )

@@ -118,7 +118,7 @@ def learning(
             Slider("k", "Survivors of kind 2, k", 0, 0, survivors, 1, when=lambda v: v.one_term),
         ],
     }
-    return Lab(update, controls, start, simulated=True, traced=[style.POSTERIOR])
+    return Lab(update, controls, start, simulated=True, traced=[style.POSTERIOR], repeatable=True)
 
 
 def _add_terms(

@@ -58,7 +58,7 @@ def loss(
     True
     """
     model, data, shapes, stop, beliefs = fit_controls(model, data, prior)
-    fitted = lru_cache(1)(ml.posterior)  # Changing the loss needs no new fit.
+    fitted = lru_cache(2)(ml.posterior)  # Changing the loss needs no new fit.
 
     def update(v: Settings, view: View) -> None:
         losses = [ml.SquaredError(), ml.Linex(v.q), ml.GeneralEntropy(v.h)]
@@ -121,6 +121,7 @@ def loss(
         height=3.1,
         traced=[style.POSTERIOR, COST],
         subject=["parameter"],
+        repeatable=True,
     )
 
 

@@ -105,7 +105,12 @@ def mixture(
         *[Toggle("competing", "Compare with competing risks")] * kinds.is_mixture,
     ]
     return Lab(
-        update, controls, start, height=3.7 if kinds.has_kinds else 2.5, traced=[style.MIXTURE]
+        update,
+        controls,
+        start,
+        height=3.7 if kinds.has_kinds else 2.5,
+        traced=[style.MIXTURE],
+        repeatable=True,
     )
 
 

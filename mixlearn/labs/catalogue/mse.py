@@ -94,7 +94,16 @@ def mse(
     ]
     controls = {"Test": [*setup.test, against], "Priors": beliefs, "Truth": setup.population}
     traced, subject = list(_LINES.values()), ["parameter"]
-    return Lab(update, controls, start, simulated=True, height=2.9, traced=traced, subject=subject)
+    return Lab(
+        update,
+        controls,
+        start,
+        simulated=True,
+        height=2.9,
+        traced=traced,
+        subject=subject,
+        repeatable=True,
+    )
 
 
 def _priors(v: Settings, given: ml.Prior | None) -> dict[str, ml.Prior]:

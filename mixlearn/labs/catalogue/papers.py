@@ -88,7 +88,7 @@ def papers(paper: str = "weibull-gompertz", table: int | None = 1, **start: Any)
     ]
     start = {"paper": paper} | ({} if table is None else {"table": table}) | start
     subject = "paper", "table", "quantity"
-    return Lab(update, controls, start, simulated=True, traced=(), subject=subject)
+    return Lab(update, controls, start, simulated=True, traced=(), subject=subject, repeatable=True)
 
 
 def _show(v: Settings, view: View, results: Sequence[Result]) -> None:

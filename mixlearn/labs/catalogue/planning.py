@@ -118,7 +118,7 @@ def planning(
         ],
         "Prior": [prior_controls(prior)],
     }
-    return Lab(update, controls, start, simulated=True, traced=())
+    return Lab(update, controls, start, simulated=True, traced=(), repeatable=True)
 
 
 def _show(v: Settings, view: View, grid: Plan, plans: dict[str, Plan]) -> None:

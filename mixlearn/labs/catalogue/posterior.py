@@ -46,7 +46,7 @@ def posterior(
     True
     """
     _, data, shapes, stop, beliefs = fit_controls(model, data, prior)
-    fitted = lru_cache(1)(ml.posterior)  # Changing the loss or the level needs no new fit.
+    fitted = lru_cache(2)(ml.posterior)  # Changing the loss or the level needs no new fit.
 
     def update(v: Settings, view: View) -> None:
         view.code(CODE, data=data, **v.pick("model", "prior", "loss", "time", "level"))
@@ -83,7 +83,9 @@ def posterior(
         view.note(*post.notes)
 
     controls = {"Test": [stop, shapes, loss_controls(loss), level_control()], "Prior": [beliefs]}
-    return Lab(update, controls, start, traced=[style.POSTERIOR], sweep=_shorter_tests)
+    return Lab(
+        update, controls, start, traced=[style.POSTERIOR], sweep=_shorter_tests, repeatable=True
+    )
 
 
 def _shorter_tests(v: Settings) -> list[dict[str, float]]:

@@ -53,7 +53,7 @@ def prediction(
     enough = round(significant(20 * data.units / (data.failures or 1), 1))
     which, units, most = (4, 8, 100) if population_of(model).all_fail else (1, enough, 5 * enough)
     # Moving s or m needs no new fit.
-    posterior, mle = lru_cache(1)(ml.posterior), lru_cache(1)(ml.mle)
+    posterior, mle = lru_cache(2)(ml.posterior), lru_cache(2)(ml.mle)
 
     def update(v: Settings, view: View) -> None:
         code = CODE + (PLUG_IN_CODE if v.plug_in else "")
@@ -122,7 +122,12 @@ def prediction(
         "Prior": [beliefs],
     }
     return Lab(
-        update, controls, start, traced=[style.POSTERIOR], sweep=lambda v: [{"s": v.m}, {"s": 1}]
+        update,
+        controls,
+        start,
+        traced=[style.POSTERIOR],
+        sweep=lambda v: [{"s": v.m}, {"s": 1}],
+        repeatable=True,
     )
 
 

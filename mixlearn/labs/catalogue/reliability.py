@@ -133,7 +133,7 @@ def reliability(
         "Truth": [truth_controls(truth)],
         "Prior": [prior_controls(prior, rates, model.parameters)],
     }
-    return Lab(update, controls, start, simulated=True, traced=[style.POSTERIOR])
+    return Lab(update, controls, start, simulated=True, traced=[style.POSTERIOR], repeatable=True)
 
 
 def _with_shapes(model: Model, truth: Mapping[str, float]) -> Model:

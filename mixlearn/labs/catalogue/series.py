@@ -56,7 +56,7 @@ def series(
     model = model or ml.Mixture(ml.Weibull(shape=1), ml.Weibull(shape=1))
     chosen, data, shapes, _, beliefs = fit_controls(model, data, prior)
     model = require_mixture(chosen, "The series lab's model")
-    fitted = lru_cache(1)(ml.posterior)  # Only the survivors, shapes and prior need a new fit.
+    fitted = lru_cache(2)(ml.posterior)  # Only the survivors, shapes and prior need a new fit.
 
     def update(v: Settings, view: View) -> None:
         # In long numbers a prediction takes seconds, which is too slow for a slider.
@@ -112,7 +112,7 @@ def series(
         "Model": [shapes],
         "Prior": [beliefs],
     }
-    return Lab(update, controls, start, traced=(), subject=["quantity"])
+    return Lab(update, controls, start, traced=(), subject=["quantity"], repeatable=True)
 
 
 def _predicting(v: Settings) -> bool:

@@ -59,7 +59,7 @@ def surface(model: ml.Mixture | None = None, data: ml.LifeData | None = None, **
     chosen, data = or_example(model, data, example, "carbon_fibre")
     model = require_mixture(chosen, "The surface lab's model")
     shapes, stop = model_controls(model), censoring_controls(data)
-    fitted = lru_cache(1)(_fit)  # Moving the guess or the level needs no new fit.
+    fitted = lru_cache(2)(_fit)  # Moving the guess or the level needs no new fit.
 
     def update(v: Settings, view: View) -> None:
         view.code(CODE, data=data, **v.pick("model", "time", "copies", "level", "guess"))
@@ -99,7 +99,9 @@ def surface(model: ml.Mixture | None = None, data: ml.LifeData | None = None, **
         Choice("vertical", "Vertical axis of the left panel", holdable(model)),
         shapes,
     ]
-    return Lab(update, controls, start, traced=[style.MIXTURE], subject=["vertical"])
+    return Lab(
+        update, controls, start, traced=[style.MIXTURE], subject=["vertical"], repeatable=True
+    )
 
 
 def _fit(model: ml.Mixture, data: ml.LifeData, copies: int) -> Fit:

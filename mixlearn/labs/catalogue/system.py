@@ -94,7 +94,9 @@ def system(
         "Prior": [prior_controls(prior, typical)],
         "Truth": setup.population,
     }
-    return Lab(update, controls, start, simulated=True, traced=[style.TRUTH, *_LINES])
+    return Lab(
+        update, controls, start, simulated=True, traced=[style.TRUTH, *_LINES], repeatable=True
+    )
 
 
 def _show(v: Settings, view: View, studies: list[Study]) -> None:

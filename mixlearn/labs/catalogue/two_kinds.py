@@ -89,7 +89,7 @@ def two_kinds(**start: Any) -> Lab:
         Toggle("labelled", "Failure modes are recorded"),
         Choice("inspections", "Inspections", looks),
     ]
-    return Lab(update, controls, start, simulated=True, traced=())
+    return Lab(update, controls, start, simulated=True, traced=(), repeatable=True)
 
 
 def _shown(alike: list[Candidate]) -> Candidate:
