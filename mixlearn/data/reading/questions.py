@@ -15,6 +15,8 @@ _EARLIER = {
     "entry": "first seen, so that units which failed earlier are missing",
 }
 _LONGEST_TABLE = 60
+_FEW = 3
+"""So few rows can fit a pattern by chance. They get a caution, and are read."""
 
 
 def ask(unused: Unused) -> None:
@@ -100,7 +102,7 @@ def _is_at_risk(unused: Unused, column: Column) -> bool:
         failures = words.says(count.heading, words.NUMBER_FAILED) or not unused.count.all()
         if failures and (values(column) > unused.count).all() and not unused.is_grouping(column):
             return True
-    return any(
+    return len(unused.time) > _FEW and any(
         patterns.is_whole(other)
         and np.nansum(values(other))
         and tables.runs_down(values(column), values(other), unused.time)
@@ -131,7 +133,7 @@ def _is_counts(unused: Unused, column: Column) -> bool:
     in_order = _is_table(unused) and len(numbers) <= _LONGEST_TABLE and varied
     if in_order and any(_is_small_counts(unused, c) for c in unused.columns if c is not column):
         return bool((numbers == 0).mean() < 0.5)
-    if not failed.any() or not numbers.all():
+    if not failed.any() or not numbers.all() or (failed.sum() <= _FEW and numbers.max() < 30):
         return False
     batches = (
         numbers[failed].min() <= 2 and numbers[~failed].max(initial=0) >= 3 * numbers[failed].max()
@@ -159,7 +161,7 @@ def _is_status(unused: Unused, column: Column) -> bool:
         return False
     level, last = patterns.levels(column), unused.time == unused.time.max()
     alike = level == level[last][0]
-    several = unused.count[last].sum() > 1
+    several = last.sum() > 1 or (unused.count[last].sum() > 1 and len(column.cells) <= 3)
     return bool(several and alike[last].all() and last[alike].mean() >= 0.5)
 
 

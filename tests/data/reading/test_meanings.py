@@ -260,3 +260,19 @@ def test_any_table_is_read_or_refused_whatever_the_answers(data):
         if not offers:
             break
         answers.update([data.draw(st.sampled_from(offers))])
+
+
+@pytest.mark.parametrize(
+    ("table", "rows"),
+    [
+        ("hours,state,slot|1516,Failed,1|4154,Censored,21|1703,Censored,4", "1516 4154+ 1703+"),
+        ("hours,count,MPa|776,1,463|5181,1,383|7620,2,368", "776 5181 7620x2"),
+        (
+            "hours,count,repairs|574,1,1|845,2,0|879,2,3|938,2,1|998,2,2",
+            "574 845x2 879x2 938x2 998x2",
+        ),
+    ],
+)
+def test_a_pattern_that_a_few_rows_fit_by_chance_gets_a_caution_and_no_question(table, rows):
+    with pytest.warns(ml.MixlearnWarning, match="slot|MPa|repairs"):
+        assert story(ml.read(table.replace("|", "\n").encode())) == rows
