@@ -82,6 +82,12 @@ def test_the_same_times_in_another_unit_are_fitted_afresh(lab):
         assert f"median life ({unit})" in words(lab)
 
 
+def test_a_mission_time_is_not_carried_to_the_next_file(lab):
+    lab.set(at="9000")
+    lab.set(upload=("a.csv", b"days,mode\n1,a\n2,b\n5,a\n"), step="predict")
+    assert "reliability at 5" in words(lab)
+
+
 def test_with_no_failures_there_is_still_a_posterior(lab):
     lab.set(upload=("none.csv", b"time,status,count\n500,S,6\n"), step="families")
     assert "no failures" in lab.refusal

@@ -139,8 +139,9 @@ def _asked(outcome: Reading | ReadError) -> dict[str, list[str]]:
 class Upload(FilePicker):
     """The file on show: the one uploaded or, until there is one, the `source` given."""
 
-    def __init__(self, source: Any, when: Condition) -> None:
+    def __init__(self, source: Any, mission: Typed, when: Condition) -> None:
         super().__init__("upload", ".csv,.tsv,.txt,.xlsx", when=when)
+        self._mission = mission
         self._given = source.read() if hasattr(source, "read") else source
         if hasattr(source, "read") and isinstance(self._given, str):
             self._given = self._given.encode()
@@ -195,6 +196,8 @@ class Upload(FilePicker):
         source = self.file or self._given
         if source is not self._source:
             # What was said of one file must never be assumed of the next.
+            if self._source is not None:
+                self._mission.set(None)
             self._source, self._readings = source, {}
             self._correct.set(False)
             for control in (*self._answers.values(), *self._columns.values(), self._rounded):

@@ -37,7 +37,7 @@ LINE: style.Style = style.MLE | {"linestyle": "-", "linewidth": 1}
 PATH: style.Style = LINE | {"marker": ".", "markersize": 4}
 DOTS: style.Style = PATH | {"linestyle": "none"}
 NOW: style.Style = {"color": style.INK, "marker": "o", "markersize": 7, "linestyle": "none"}
-SUMMIT: style.Style = {"color": style.GREEN, "marker": "*", "markersize": 14, "linestyle": "none"}
+SUMMIT: style.Style = {"color": style.ORANGE, "marker": "*", "markersize": 16, "linestyle": "none"}
 JOINED, MOST_DOTS = 30, 400
 
 
@@ -178,7 +178,7 @@ def _climbed(
         summit = [fit.estimate(name) for name in NAMES]
         plane.plot(*summit[:2], label="maximum", zorder=4, **SUMMIT)
         ax.axhline(fit.loglik, **style.GUIDE)
-        hold(ax, "y", heights[1], fit.loglik + 0.01, 0.1)
+        hold(ax, "y", heights[1] - 0.5, fit.loglik + 0.01, 0.1)
         rows.append(["maximum", *summit, f"{fit.loglik:.3f}"])
         short = fit.loglik - heights[-1]
         far = short > 0.001

@@ -49,8 +49,8 @@ def own_data(
     True
     """
     source = ml.datasets.load("air_conditioning") if source is None else source
-    upload, downloads = Upload(source, _during("read")), Downloads(_during("save"))
     at = Typed("at", "Mission time", "the end of the record", when=_during("predict"))
+    upload, downloads = Upload(source, at, _during("read")), Downloads(_during("save"))
     analysis = Analysis(upload, at, downloads)
 
     def update(v: Settings, view: View) -> Iterator[float] | None:

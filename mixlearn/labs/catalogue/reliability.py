@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -29,6 +29,7 @@ from mixlearn.model.losses import Loss
 from mixlearn.model.population import Model, life_at, population_of
 from mixlearn.model.schemes import Scheme
 from mixlearn.model.structures import built, structure_of
+from mixlearn.numerics.arrays import Array
 from mixlearn.plots import style
 from mixlearn.plots.axes import across, hold
 from mixlearn.plots.densities import density
@@ -109,7 +110,7 @@ def reliability(
 
         view.caption(
             "Left: the credible interval of R at every time. The grey steps end where the test "
-            "did. Right: the posterior of R at the mission time."
+            "did. Right: the posterior of R at the mission time, scaled to a fixed height."
         )
         view.say(
             f"{data.failures:,} of {counted(data.units, 'unit')} failed. The true R({v.mission:g}) "
@@ -159,6 +160,13 @@ def _bands(ax: Axes, posts: Mapping[str, Posterior], level: float, end: float) -
     ax.set(title="Credible band", xlabel="time", ylabel="reliability", ylim=(0, 1.02))
 
 
+def _relative(belief: Marginal, low: float, high: float, x: Array) -> Array:
+    """The density over its height in the interval, which varies a hundredfold with the controls."""
+    heights = np.asarray(belief.pdf(x))
+    inside = (x >= low) & (x <= high) & np.isfinite(heights)
+    return heights / (heights[inside].max(initial=0) or 1)
+
+
 def _densities(
     ax: Axes,
     beliefs: Mapping[str, Marginal],
@@ -170,7 +178,8 @@ def _densities(
     peaks = []
     for label, belief in beliefs.items():
         line = INFORMED if label == KNOWN else style.POSTERIOR
-        peaks.append(density(ax, belief.pdf, intervals[label], line, label, shade=label != KNOWN))
+        pdf = partial(_relative, belief, *intervals[label])
+        peaks.append(density(ax, pdf, intervals[label], line, label, shade=label != KNOWN))
     hold(ax, "y", 0, max(peaks))
     ax.axvline(actual, **style.TRUTH)
     ax.set(title="At the mission time", xlabel="R(t)", yticks=[])
