@@ -11,8 +11,9 @@ from mixlearn.bayes.marginal import Marginal
 from mixlearn.exercises.kinds import Choice, Formula, Function, Number
 
 rate, t = sp.symbols("lambda t", positive=True)
-_RATES = np.array([1.0, 2.0, 3.0, 4.0])
-_H = np.array([[1.0, 4.0, 2.0, 1.0], [0.5, 0.3, 0.1, 0.1], [0.0, 1.0, 5.0, 9.0]])
+_RATES = np.array([1.0, 2.0, 3.0, 4.0, 5.0])
+# Zero at both ends, as in the lesson, so that the trapezoid rule gives the same as a sum.
+_H = np.array([[0, 1, 4, 2, 0], [0, 0.5, 0.3, 0.1, 0], [0, 1, 5, 9, 0]])
 
 
 def life(u: np.ndarray, rate: float, shape: float) -> np.ndarray:

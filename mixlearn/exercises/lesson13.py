@@ -1,5 +1,7 @@
 """Exercises of lesson 13: your own data."""
 
+import math
+
 import sympy as sp
 
 import mixlearn as ml
@@ -66,6 +68,14 @@ EXERCISES = {
                 lambda fleet, now, later: fleet * later / now,
                 "That is the number expected to survive.",
             ),
+            *(
+                (
+                    lambda *given, whole=whole: whole(spares(*given)),
+                    "Leave out the rounding. An expected number is an average, and need not be "
+                    "whole.",
+                )
+                for whole in (round, math.ceil)
+            ),
         ],
     ),
     "13.4": Choice(
@@ -73,7 +83,7 @@ EXERCISES = {
         hint="Without labels, who is to say whether a failure at 1,500 hours was a late seal or "
         "an early bearing? In the lab, the seals become kind 1, as they have the shorter life.",
         solution="The failures between 1,000 and 2,000 hours could be of either kind, so less is "
-        "known about each. The interval grows by about a third. Opening failed units pays.",
+        "known about each. The interval grows by about a quarter. Opening failed units pays.",
         mistakes=[
             ("narrower", "Throwing information away should not make you surer. Try it in the lab."),
             (

@@ -9,8 +9,8 @@ p, R1 = sp.symbols("p R_1", positive=True)
 _FANS = ml.LifeData([1, 2, 2], [1, 1, 0], count=[9, 6, 85], after=[0, 1, None])
 
 
-def factor(entry: float, before: float, after: float) -> float:
-    return (before - after) / entry
+def factor(seen: float, passed: float, found: float) -> float:
+    return (passed - found) / seen
 
 
 def _forecast(age: float) -> float:
@@ -34,23 +34,23 @@ EXERCISES = {
         answer=factor,
         inputs=[(0.9, 0.7, 0.6), (0.5, 0.45, 0.2), (1.0, 1.0, 0.8)],
         hint="Take the two rules one at a time: first the interval, then the late entry.",
-        solution="It failed between the inspections with probability `before - after`. It is on "
-        "record only because it lasted until entry, so divide by `entry`.",
+        solution="It failed between the inspections with probability `passed - found`. It is on "
+        "record only because it lasted until entry, so divide by `seen`.",
         mistakes=[
             (
-                lambda entry, before, after: before - after,
+                lambda seen, passed, found: passed - found,
                 "That is right for a unit watched from new. This one was known to work at entry.",
             ),
             (
-                lambda entry, before, after: (after - before) / entry,
+                lambda seen, passed, found: (found - passed) / seen,
                 "Reliability falls with age, so that is negative.",
             ),
             (
-                lambda entry, before, after: (before - after) / before,
+                lambda seen, passed, found: (passed - found) / passed,
                 "That assumes that it reached the first inspection. Only its entry was certain.",
             ),
             (
-                lambda entry, before, after: (before - after) * entry,
+                lambda seen, passed, found: (passed - found) * seen,
                 "To condition on an event, divide by its probability.",
             ),
         ],

@@ -6,7 +6,7 @@ import sympy as sp
 
 from mixlearn.exercises.kinds import Choice, Formula, Function, Number
 
-a, b, r1, tau1 = sp.symbols("a b r_1 tau_1", positive=True)
+a, b, r1, G1 = sp.symbols("a b r_1 G_1", positive=True)
 
 
 def _share(first: float, second: float) -> float:
@@ -46,19 +46,19 @@ EXERCISES = {
         ],
     ),
     "16.2": Formula(
-        answer=(a + r1 - 1) / (b + tau1),
+        answer=(a + r1 - 1) / (b + G1),
         hint=r"The prior adds $(a - 1)\ln\lambda_1 - b\lambda_1$. Differentiate, and use "
         "`sp.solve` as the lesson did.",
-        solution=r"The slope is $(a - 1 + r_1)/\lambda_1 - (b + \tau_1)$, which is zero at "
-        "`(a + r1 - 1) / (b + tau1)`. That is the peak of the very Gamma from which Gibbs draws. "
+        solution=r"The slope is $(a - 1 + r_1)/\lambda_1 - (b + G_1)$, which is zero at "
+        "`(a + r1 - 1) / (b + G1)`. That is the peak of the very Gamma from which Gibbs draws. "
         "EM goes to the top of it, where Gibbs takes a random point.",
         mistakes=[
             (
-                (a + r1) / (b + tau1),
+                (a + r1) / (b + G1),
                 r"That is the Gamma's mean, and an M step wants its peak. The prior's power of "
                 r"$\lambda_1$ is $a - 1$.",
             ),
-            (r1 / tau1, "That is the step with no prior."),
+            (r1 / G1, "That is the step with no prior."),
             ((a - 1) / b, "That is the prior's own peak. Add `log_complete` before you solve."),
         ],
     ),

@@ -7,7 +7,7 @@ import pytest
 
 import mixlearn as ml
 from mixlearn.exercises.lesson11 import life, posterior_mean
-from tests.labs.helpers import words
+from tests.labs.helpers import limits, words
 from tests.notebooks.cells import run
 
 
@@ -42,6 +42,22 @@ def test_along_the_ridge_the_rate_doubles_and_the_median_stays(lesson):
     rate, median = np.divide(*np.array(read, dtype=float)[::-1])
     assert 1.8 < rate < 2.4
     assert 0.85 < median < 1.15
+
+
+def test_along_the_ridge_the_curves_tilt_about_the_median(lesson):
+    def curve(near):
+        inside = lesson.draws[abs(np.log(lesson.draws.shape2 / near)) < 0.12]
+        return [lesson.survival(t, inside.rate2, inside.shape2).median() for t in (0.5, 1.3, 2.5)]
+
+    early, middle, late = np.subtract(curve(14), curve(2))
+    assert min(early, -late) > max(0.1, 3 * abs(middle))
+
+
+def test_a_shorter_test_is_seen_to_widen_the_posterior(lesson):
+    lab = lesson.lab(4)
+    start = limits(lab)
+    lab.set(estimate1=True, estimate2=True, mission=1.5, time=0.5)
+    assert limits(lab) == start
 
 
 def test_tempering_ends_on_the_posterior(lesson):

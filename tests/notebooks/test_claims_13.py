@@ -113,4 +113,4 @@ def test_without_labels_the_seals_life_is_less_sure(data, report):
         )
 
     blind = ml.diagnostics.report(MODEL, data.without_labels())
-    assert 1.25 < width(blind, "median1") / width(report, "median2") < 1.42
+    assert 1.19 < width(blind, "median1") / width(report, "median2") < 1.31

@@ -3,7 +3,7 @@
 import pytest
 
 import mixlearn as ml
-from tests.labs.helpers import drawn, words
+from tests.labs.helpers import drawn, limits, words
 from tests.notebooks.cells import run
 from tests.papers.helpers import part
 
@@ -40,6 +40,14 @@ def test_eleven_printed_pairs_are_impossible(lesson):
     assert (0.0971, 0.01038) in zip(*drawn(lab, 0, "impossible"), strict=True)
     lab.set(source="recomputed")
     assert "0 of the 60" in words(lab)
+
+
+@pytest.mark.parametrize("source", ["printed", "recomputed"])
+def test_all_sixty_pairs_are_in_sight(lesson, source):
+    lab = lesson.lab(2)
+    lab.set(source=source)
+    for (low, high), values in zip(limits(lab), drawn(lab, 0, "possible"), strict=True):
+        assert low < values.min() < values.max() < high
 
 
 def test_the_printed_fit_is_far_from_the_best(lesson):

@@ -43,8 +43,10 @@ def test_the_shortcut_invents_wear_out(lesson):
     lab = lesson.lab(2)
     lab.set(looks=2)
     intervals, shortcut = numbers(lab, "The shape is")
-    assert abs(intervals - 1) < 0.15
+    assert abs(intervals - 1) < 0.1
     assert shortcut > 2.5
+    yearly = ml.simulate(ml.Weibull(), {"rate": 0.25, "shape": 1}, lesson.yearly, rng=1)
+    assert (yearly.after[1], yearly.time[1], yearly.count[1]) == (1, 2, 71)
 
 
 def test_ignoring_entry_flatters_the_fleet(lesson):

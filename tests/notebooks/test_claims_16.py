@@ -32,7 +32,7 @@ def test_em_never_falls_and_meets_newton(lesson):
 
 def test_the_conditional_is_a_gamma(lesson):
     rate, a, b = lesson.rate1, lesson.a, lesson.b
-    kernel = rate ** (a + lesson.r1 - 1) * sp.exp(-(b + lesson.tau1) * rate)
+    kernel = rate ** (a + lesson.r1 - 1) * sp.exp(-(b + lesson.G1) * rate)
     assert not sp.simplify(lesson.joint / kernel).has(rate)
 
 
@@ -69,9 +69,10 @@ def test_label_switching(lesson):
     swaps, first, second = read(drives=10)
     assert swaps > 20
     assert first == pytest.approx(second, rel=0.25)
-    _, first, second = read(ordered=True)
+    swaps, first, second = read(ordered=True)
+    assert swaps == 0
     assert first > 4 * second
-    assert read(drives=60)[0] == 0
+    assert read(drives=60, ordered=False)[0] == 0
     few = lesson.shuffled[:10]
     exact = ml.posterior(
         lesson.model, ml.LifeData(lesson.times[few], lesson.failed[few]), lesson.even
