@@ -4,6 +4,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 RUN = $(VENV)/bin/python
+SCRIPTS = mixlearn/book/assets/*.js mixlearn/labs/top.js
 
 .PHONY: lab test lint lint-scripts
 
@@ -19,13 +20,13 @@ lint: $(VENV)/.tools
 	$(RUN) -m ruff format --check .
 	$(RUN) -m mypy
 
-# The book's scripts, which are not modules, since a page on a disk cannot load those.
+# The scripts are not modules, since a page on a disk cannot load those.
 # Node.js is needed only to check them.
 lint-scripts:
 	npx --yes @biomejs/biome@2.6.11 lint --error-on-warnings \
-		--skip suspicious/noRedundantUseStrict mixlearn/book/assets/*.js
+		--skip suspicious/noRedundantUseStrict $(SCRIPTS)
 	npx --yes --package typescript@5.9 tsc --allowJs --checkJs --noEmit --strict --target es2023 \
-		mixlearn/book/assets/*.js
+		$(SCRIPTS)
 
 $(VENV)/.course: pyproject.toml | $(VENV)/bin/pip
 	$(RUN) -m pip install --disable-pip-version-check -e .

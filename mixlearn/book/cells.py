@@ -16,6 +16,7 @@ from pygments.lexers import PythonLexer
 from mixlearn.book import exercises
 from mixlearn.book.formulas import from_markdown, typeset
 from mixlearn.book.running import WIDGET, Ran
+from mixlearn.labs import top
 
 _STILL = '<div class="mixlearn-still '
 
@@ -46,7 +47,7 @@ class Body:
             lab = self._labs.get(data[WIDGET]["model_id"])
             return self._lab(lab) if lab else ""
         if "text/html" in data:
-            html = "" if data["text/html"].startswith(_STILL) else data["text/html"]
+            html = "" if data["text/html"].startswith((_STILL, top.HTML)) else data["text/html"]
         elif "text/markdown" in data:
             html = from_markdown(data["text/markdown"])
         elif "text/latex" in data:

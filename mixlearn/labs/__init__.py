@@ -15,6 +15,7 @@ from pkgutil import iter_modules
 from mixlearn.labs import catalogue
 from mixlearn.labs.lab import Lab
 from mixlearn.labs.own_function import interact
+from mixlearn.labs.top import start_at_the_top
 
 _NAMES = [module.name for module in iter_modules(catalogue.__path__) if module.name[0] != "_"]
 
@@ -38,7 +39,7 @@ class _Catalogue(Mapping[str, Callable[..., Lab]]):
 
 
 ALL = _Catalogue()
-__all__ = ["ALL", "Lab", "interact"]
+__all__ = ["ALL", "Lab", "interact", "start_at_the_top"]
 __all__ += _NAMES
 
 

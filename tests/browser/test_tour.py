@@ -41,11 +41,11 @@ def test_the_reader_stays_at_the_top_and_can_move_a_picture_there(tour):
     expect(lab.readout).to_contain_text("Failed: 17. Still running: 12.")
 
 
-def test_after_the_run_menu_a_link_leads_back_to_the_top(tour):
+def test_the_run_menu_leads_back_to_the_top(tour):
     title = tour.page.get_by_role("heading", name="Start here")
-    tour.run_all()
+    tour.page.get_by_role("link", name="Back to the top").scroll_into_view_if_needed()
     expect(title).not_to_be_in_viewport()
-    tour.page.get_by_role("link", name="Back to the top").click()
+    tour.run_all()
     expect(title).to_be_in_viewport()
 
 

@@ -67,6 +67,19 @@ def test_a_faint_copy_of_the_start_stays_on_axes_that_hold():
     assert faint(lab) == [], "The axis now measures something else."
 
 
+def test_the_legend_names_the_faint_copy_only_while_it_is_in_sight():
+    def shifted(v, view):
+        (ax,) = view.panels()
+        ax.plot([v.m, v.m + 1, v.m + 2], [0, 1, 0])
+        ax.set_xlim(v.m - 1, v.m + 3)
+
+    lab, named = make(shifted), []
+    for m in (9, 20):
+        lab.set(m=m)
+        named.append("visibility:hidden" not in frame(lab))
+    assert named == [True, False]
+
+
 def test_the_same_settings_give_the_same_picture_by_any_route():
     one, other = make(curve), make(curve)
     start = one.picture

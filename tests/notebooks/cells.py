@@ -22,7 +22,8 @@ def run(number):
     names, labs = {}, []
     with contextlib.redirect_stdout(io.StringIO()) as printed:
         for source in ("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"):
-            setting, opener, call = source.partition("ml.labs.")
+            shown = source.replace("ml.labs.start_at_the_top()", "")
+            setting, opener, call = shown.partition("ml.labs.")
             labs += [opener + call] * bool(opener)
             if not any(slow in setting for slow in ("ml.derive", "steps[", "ml.exercises")):
                 exec(setting, names)

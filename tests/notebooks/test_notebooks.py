@@ -54,7 +54,8 @@ def test_a_lesson_has_the_common_shape(path):
 @every_lesson
 def test_a_picture_comes_within_300_words_and_three_more_follow(path):
     cells = nbformat.read(path, as_version=4).cells
-    pictures = [n for n, c in enumerate(cells) if c.cell_type == "code" and "ml.labs." in c.source]
+    lab = re.compile(r"ml\.labs\.(?!start_at_the_top)")
+    pictures = [n for n, c in enumerate(cells) if c.cell_type == "code" and lab.search(c.source)]
     opening = [cell.source for cell in cells[: pictures[0]] if cell.cell_type == "markdown"]
     assert len(" ".join(opening).split()) <= 300
     assert len(pictures) >= 4
@@ -63,11 +64,13 @@ def test_a_picture_comes_within_300_words_and_three_more_follow(path):
 
 @every_lesson
 def test_running_a_lesson_leaves_the_reader_at_the_top(path):
-    """JupyterLab's Run menu jumps to the last cell. Its toolbar does not."""
+    """JupyterLab's Run menu jumps to the last cell. The first cell undoes that."""
     first, *_, last = cells = nbformat.read(path, as_version=4).cells
     opening = " ".join(cell.source for cell in cells[:3])
     assert "click **▸▸** in the toolbar, then **Restart**" in opening
     title = first.source.partition("\n")[0].removeprefix("# ")
+    code = next(cell.source for cell in cells if cell.cell_type == "code")
+    assert "ml.labs.start_at_the_top()" in code
     assert last.source.endswith(f"[Back to the top](#{title.replace(' ', '-')})")
 
 

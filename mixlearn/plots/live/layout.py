@@ -58,6 +58,7 @@ def lay_out(sketch: Sketch, height: float) -> Drawing:
     height -= LEGEND_ROW
     layers: list[Layer] = []
     labels: list[Label] = []
+    copies: list[Look] = []  # Of the start, in sight.
     before, now = sketch.start.laid_out, dict[Hashable, list[Shape | Label]]()
 
     def kept(key: Hashable, items: Iterator[Shape | Label]) -> list[Shape | Label]:
@@ -71,14 +72,14 @@ def lay_out(sketch: Sketch, height: float) -> Drawing:
         place = box, *(axis.key for axis in panel.axis_of.values())
         for item in kept((place, panel.heading, panel.framed), _scenery(panel, box)):
             labels.append(item) if isinstance(item, Label) else free.shapes.append(item)
-        for mark in sorted(
-            panel.marks + (faint[letter] if faint else []), key=attrgetter("zorder")
-        ):
+        old = faint[letter] if faint else []
+        for mark in sorted(panel.marks + old, key=attrgetter("zorder")):
             for item in kept((place, mark.key), placed(mark, panel, box)):
                 if isinstance(item, Label):
                     labels.append(item)
                 elif len(item.points):
                     (clipped if mark.clipped else free).shapes.append(item)
+                    copies += [mark.look] * (mark in old)
         layers += clipped, free
     sketch.start.laid_out = now
 
@@ -87,7 +88,6 @@ def lay_out(sketch: Sketch, height: float) -> Drawing:
         looks.setdefault(mark.label, mark.look)
     legend = [Entry(text, _swatch(look)) for text, look in looks.items()]
     if faint is not None:
-        copies = [mark.look for marks in faint.values() for mark in marks]
         colours = {look.colour for look in copies}
         look = Look(colours.pop() if len(colours) == 1 else style.INK, FAINT, 2)
         legend.append(Entry(_AT_THE_START, _swatch(look), bool(copies)))
