@@ -54,6 +54,7 @@ def _body(markdown: str) -> str:
 
 def quoted(text: str, longest: int = 160) -> str:
     """A student's text as a code span, in which neither HTML nor LaTeX takes effect."""
+    text = text.encode(errors="replace").decode()  # Half a character would stop the display.
     text = " ".join(text.replace("`", "'").split()) or " "
     return f"`{text if len(text) <= longest else text[:longest] + '…'}`"
 

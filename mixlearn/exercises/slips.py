@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 UNDEFINED = "NaN comes from something undefined, such as 0/0 or the log of a negative number."
+RECIPROCAL = "That is the reciprocal of the answer."
 _RATIOS = {
     -1: "The size is right, but the sign is flipped.",
     100: "That is 100 times the answer. Give a fraction, not a percentage.",
@@ -40,7 +41,7 @@ def plain(expected: np.ndarray, tolerance: float) -> Iterator[tuple[np.ndarray, 
     if ((expected > 0) & (expected < 1)).all():
         yield 1 - ends, "That is one minus the answer: the probability of the opposite event."
     if expected.all():
-        yield 1 / ends, "That is the reciprocal of the answer."
+        yield 1 / ends, RECIPROCAL
     for ratio, reply in _RATIOS.items():
         yield ratio * ends, reply
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from mixlearn import markup
 from mixlearn.errors import MixlearnError
-from mixlearn.exercises.kinds.base import Unanswered, Unreadable
+from mixlearn.exercises.kinds.base import Unanswered, Unreadable, blaming
 from mixlearn.exercises.reply import quoted
 from mixlearn.homework import forms
 
@@ -111,7 +111,8 @@ class Sheet:
 
 def receipt(sheet: str, question: int, form: forms.Form, answer: object, cell: str) -> Receipt:
     try:
-        values = forms.values_of(form, answer)
+        with blaming(answer):
+            values = forms.values_of(form, answer)
     except Unanswered:
         advice = f"Replace `...` with {forms.wanted(form)}. Then run the cell again."
         return Receipt(question, "unanswered", advice)

@@ -55,6 +55,8 @@ def test_natural_answers(number, mark, answers):
         ("9.2", "11.05", "whole number", "digits"),
         ("11.5", "'shorter'", '"shorter, and misses"`. Say which', "longer"),
         ("12.2", "sp.log(1 + x)", "`shape`", "beta"),
+        ("A.2", "rate**2", "`rate**2`", "lambda"),
+        ("1.3", "lambda *given: rate1", "`rate1`", "lambda"),
         ("14.3", "0.014", "more significant figures", "slip"),
     ],
 )

@@ -1,5 +1,7 @@
 """How each kind of exercise answers a student."""
 
+import sys
+
 import numpy as np
 import pytest
 import sympy as sp
@@ -52,6 +54,9 @@ CHOICE = Choice(answer="wider", mistakes=[("the same", "Fewer failures.")], **TE
     [
         (FORMULA, RATE / sp.exp(X) ** RATE),
         (FORMULA, 1.0 * sp.exp(sp.log(RATE) - rate * X)),
+        (FORMULA, sp.Lambda(X, RATE * sp.exp(-RATE * X))),
+        (FORMULA, sp.Matrix([RATE * sp.exp(-RATE * X)])),
+        (Formula(answer=x**2 + 1, **TEXTS), sp.Poly(X**2 + 1)),
         (FORMULA, -sp.Derivative(sp.exp(-RATE * X), X)),
         (Formula(answer=x / 3, **TEXTS), 1 / 3 * X),
         (Formula(answer=ml.derive.symbols.R1(x), **TEXTS), sp.Function("R1")(X)),
@@ -82,6 +87,9 @@ def test_right_answers_in_any_form(exercise, answer):
         (FORMULA, sp.Function("R")(x) * rate, "not equivalent"),
         (FORMULA, "rate * exp(-rate * x)", "without quotation marks"),
         (FORMULA, sp.Eq(x, rate), "must be a SymPy expression"),
+        (FORMULA, sp.exp(rate * x) / rate, "reciprocal"),
+        (FORMULA, sp.exp(-rate * x).series(x, 0, 3), ".removeO()"),
+        (FORMULA, sp.Integral(x**x, x), ".doit()"),
         (KERNEL, P * (1 - P), "factor of `p`"),
         (KERNEL, -(P**2) * (1 - P), "sign is flipped"),
         (KERNEL, 0, "not equivalent"),
@@ -97,6 +105,9 @@ def test_right_answers_in_any_form(exercise, answer):
         (NUMBER, float("nan"), "NaN"),
         (NUMBER, "0.1 + 0.2", "quotation marks"),
         (NUMBER, x, "numeric"),
+        (NUMBER, np.ones(3).mean, "put brackets after it"),
+        (NUMBER, ml.Beta(2, 2), "of the type `Beta`"),
+        (NUMBER, 1 / (x - x), "no real value"),
         (NUMBER, [], "you gave 0"),
         (PAIR, (4, 1.5), "wrong order"),
         (PAIR, 1.5, "2 numbers"),
@@ -104,6 +115,7 @@ def test_right_answers_in_any_form(exercise, answer):
         (FUNCTION, lambda rate, time: 3 * survival(rate, time), "3 times"),
         (FUNCTION, lambda rate, time: 1 / 0, "ZeroDivisionError"),
         (FUNCTION, lambda rate: rate, "TypeError"),
+        (FUNCTION, lambda a, b: 3, "For `rate=0.5, time=1.0` your function gives `3`,"),
         (FUNCTION, forgetful, "return"),
         (FUNCTION, 0.6, "the function itself"),
         (CHOICE, "The Same", "Fewer failures."),
@@ -131,6 +143,35 @@ def test_no_answer_yet_is_no_error_and_folds_away_the_help(exercise, answer):
     assert reply.status == "unanswered"
     assert reply._repr_html_().count("<details") == 2
     assert "It is" not in repr(reply)
+
+
+class Unprintable:
+    def __repr__(self):
+        raise RuntimeError
+
+
+ENDLESS = []
+ENDLESS.append(ENDLESS)
+ODDITIES = [
+    *(sp.Lambda(X, X), sp.Symbol, sp.exp, sp.O(X), sp.Limit(1 / X, X, 0), sp.S.Reals, X > 1),
+    *(sp.Integral(X, (X, 0, 1)), sp.ImmutableMatrix([X, P]), sp.MatrixSymbol("M", 2, 2)),
+    *(np.array([X, P]), np.datetime64("2020"), np.zeros(2, dtype="f,f"), [[1, 2], [3]], [None]),
+    *(10**5000, 1j, b"1", "\ud800", ENDLESS, Unprintable(), iter([1]), np, sys.exit),
+]
+
+
+@pytest.mark.parametrize("exercise", [FORMULA, NUMBER, FUNCTION, CHOICE])
+def test_no_object_gives_a_traceback(exercise):
+    for oddity in ODDITIES:
+        for answer in (oddity, lambda *_, result=oddity: result):
+            reply = exercise.check("1.1", answer)
+            assert reply.status == "wrong"
+            assert 0 < len(reply.message.encode()) < 400
+
+
+def test_a_fault_in_the_exercise_is_not_blamed_on_the_student():
+    with pytest.raises(ZeroDivisionError):
+        Number(answer=lambda: 1 / 0, **TEXTS).check("1.1", 0.5)
 
 
 def test_a_function_cannot_spoil_the_inputs():

@@ -61,7 +61,7 @@ def recorded(checker, answer):
         (CHOICE, " falls.", "right", ""),
         (CHOICE, "Rises", "mistake", "No."),
         (FUNCTION, lambda values, n: sum(values / n), "right", ""),
-        (FUNCTION, lambda values, n: values.mean(), "wrong", "gives `1.`, where `0.6` is right"),
+        (FUNCTION, lambda values, n: values.mean(), "wrong", "gives `1`, where `0.6` is right"),
     ],
 )
 def test_right_and_wrong_answers_are_received_alike(checker, answer, outcome, reply):

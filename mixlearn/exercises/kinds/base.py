@@ -2,7 +2,8 @@
 
 import inspect
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -11,6 +12,7 @@ import numpy as np
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from mixlearn.exercises.notation import variable
 from mixlearn.exercises.reply import Reply, Status, quoted
 
 
@@ -41,12 +43,20 @@ class Exercise(ABC):
         try:
             if answer is ...:
                 raise Unanswered
-            given = self.read(answer)
+            with blaming(answer):
+                return self.verdict(answer)
         except Unanswered:
             return "unanswered", f"Replace `...` with {self.wanted()} and run the cell again."
         except Unreadable as problem:
-            return "wrong", str(problem)
-        return self.compare(given)
+            message = str(problem)
+        # A fault in the exercise itself rises here, and is not blamed on the student.
+        for declared in (self.answer, *(mistake for mistake, _ in self.mistakes)):
+            self.read(self.resolve(declared))
+        return "wrong", message
+
+    def verdict(self, answer: Any) -> tuple[Status, str]:
+        """May raise `Unanswered` or `Unreadable`."""
+        return self.compare(self.read(answer))
 
     def compare(self, given: Any) -> tuple[Status, str]:
         """The verdict on an answer that has been read."""
@@ -87,9 +97,37 @@ class Exercise(ABC):
         """A reply to a wrong answer that is none of the usual mistakes."""
 
 
+@contextmanager
+def blaming(answer: object) -> Iterator[None]:
+    """An answer can be any object, on which SymPy and NumPy may raise errors of any class."""
+    try:
+        yield
+    except (Unanswered, Unreadable):
+        raise
+    except Exception as error:
+        advice = "Show it in a cell of its own, and see whether it is what the question asks for."
+        if isinstance(answer, sp.Basic) and answer.has(sp.Integral, sp.Limit, sp.Sum, sp.Product):
+            advice = "Work out its integral, limit or sum first, with `.doit()`."
+        raise Unreadable(f"Your answer could not be evaluated. {advice}") from error
+
+
+def described(value: object) -> str:
+    """What a student gave in place of a number or a formula, and what to do about it."""
+    if isinstance(value, str):
+        return f"the text {quoted(value)}. Write it without quotation marks."
+    if isinstance(value, sp.Lambda | sp.FunctionClass) or inspect.isroutine(value):
+        return "a function. Call it: put brackets after it, with any arguments inside."
+    if isinstance(value, sp.Expr) and not value.is_Matrix:
+        return f"{quoted(str(value), 60)}, which has no real value as it stands."
+    if isinstance(value, list | tuple | set | dict | bool | None):
+        return f"{quoted(repr(value), 60)}."
+    return f"of the type {quoted(type(value).__name__)}. Take the part that is asked for."
+
+
 def unwrapped(answer: Any) -> Any:
     """The one solution inside what `solve` or `solveset` gives, or the right side of `x = ...`."""
-    if isinstance(answer, dict | list | tuple | set | sp.FiniteSet | sp.Tuple) and len(answer) == 1:
+    holders = (dict, list, tuple, set, sp.FiniteSet, sp.Tuple, sp.MatrixBase)
+    if isinstance(answer, holders) and len(answer) == 1:
         return unwrapped(*(answer.values() if isinstance(answer, dict) else answer))
     named = isinstance(answer, sp.Eq) and isinstance(answer.lhs, sp.Symbol | AppliedUndef)
     return answer.rhs if named and not answer.rhs.has(answer.lhs) else answer
@@ -101,17 +139,17 @@ def as_numbers(value: Any, subject: str, remedy: str) -> np.ndarray:
     if value is sp.true or value is sp.false:
         value = bool(value)
     try:
-        if np.asarray(value).dtype.kind not in "USc":
+        if not isinstance(value, sp.Lambda) and np.asarray(value).dtype.kind in "biufO":
             return np.asarray(value, dtype=float)
     except (TypeError, ValueError, OverflowError):
         pass
     parts = value if isinstance(value, tuple | list) else [value]
-    if symbols := {str(s) for part in parts for s in getattr(part, "free_symbols", ())}:
+    formulas = (part for part in parts if isinstance(part, sp.Basic | sp.MatrixBase))
+    if symbols := {variable(str(s)) for formula in formulas for s in formula.free_symbols}:
         raise Unreadable(
             f"{subject} numeric, but yours still holds {', '.join(map(quoted, sorted(symbols)))}. "
             f"{remedy}"
         )
-    advice = " Leave out the quotation marks." if isinstance(value, str) else ""
     if isinstance(value, complex) or getattr(getattr(value, "dtype", None), "kind", "") == "c":
         raise Unreadable(f"{subject} real, not complex. If the imaginary part is 0, take `.real`.")
-    raise Unreadable(f"{subject} numeric, not {quoted(repr(value))}.{advice}")
+    raise Unreadable(f"{subject} numeric, but yours is {described(value)}")

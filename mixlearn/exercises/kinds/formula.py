@@ -12,11 +12,10 @@ from sympy.core.function import AppliedUndef
 
 from mixlearn.derive import checks
 from mixlearn.derive.agreement import sample
-from mixlearn.errors import MixlearnError
 from mixlearn.exercises import notation
-from mixlearn.exercises.kinds.base import Exercise, Unanswered, Unreadable, unwrapped
+from mixlearn.exercises.kinds.base import Exercise, Unanswered, Unreadable, described, unwrapped
 from mixlearn.exercises.reply import Status, quoted
-from mixlearn.exercises.slips import by_ratio
+from mixlearn.exercises.slips import RECIPROCAL, by_ratio
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,20 +43,29 @@ class Formula(Exercise):
         if answer is None:
             raise Unanswered
         answer = unwrapped(answer)
-        if isinstance(answer, list | tuple | set | sp.FiniteSet):
+        if isinstance(answer, list | tuple | set | sp.FiniteSet | sp.MatrixBase):
             raise Unreadable(f"That holds {len(answer)} items. Give the one formula that applies.")
-        try:
-            return checks.formula(answer, "The answer")
-        except MixlearnError as problem:
-            raise Unreadable(str(problem).replace("sympy.exp(-rate * x)", "`2 * x`")) from None
+        if isinstance(answer, sp.Lambda | sp.Poly):
+            answer = answer.expr
+        if isinstance(answer, bool) or not isinstance(answer, sp.Expr | int | float):
+            raise Unreadable(
+                f"The answer must be a SymPy expression, but yours is {described(answer)}"
+            )
+        if isinstance(answer, sp.Expr) and answer.has(sp.Order):
+            raise Unreadable("That is a series. If its terms are your answer, add `.removeO()`.")
+        return checks.formula(answer, "The answer")
 
-    def judge(self, answer: object) -> tuple[Status, str]:
+    def verdict(self, answer: Any) -> tuple[Status, str]:
         if isinstance(answer, sp.Eq) and answer.lhs.is_Symbol and self._uses(answer.lhs):
             return "wrong", "The answer must be a SymPy expression, not an equation."
-        status, message = super().judge(answer)
+        formula = unwrapped(answer)
+        if isinstance(formula, np.ndarray):
+            for _, value, advice in notation.overwritten(self.right.free_symbols):
+                if isinstance(value, np.ndarray):
+                    return "wrong", advice
+        status, message = super().verdict(answer)
         if status != "wrong":
             return status, message
-        formula = unwrapped(answer)
         if isinstance(formula, sp.Expr) and self._rounds_a_constant(formula):
             return "right", self.praise()
         return status, self._overwritten(formula) or message
@@ -89,9 +97,6 @@ class Formula(Exercise):
     def _overwritten(self, formula: Any) -> str:
         """The advice, if a variable's new value has taken the place of its symbol."""
         lost = list(notation.overwritten(self.right.free_symbols))
-        if not isinstance(formula, sp.Expr | int | float) or isinstance(formula, bool):
-            arrays = (advice for _, value, advice in lost if isinstance(value, np.ndarray))
-            return next(arrays, "") if isinstance(formula, np.ndarray) else ""
         (given,) = self._in_common_symbols(self.read(formula))
         values = {s: v for s, v, _ in lost if isinstance(v, sp.Expr | int | float | np.number)}
         declared = (self.answer, *(mistake for mistake, _ in self.mistakes))
@@ -131,6 +136,8 @@ class Formula(Exercise):
                 f"The form is right, but yours is {float(ratios[0].real):.4g} times the answer. "
                 "Look for a lost or extra constant factor."
             )
+        if self.same(1 / given, expected):
+            return RECIPROCAL
         if theirs - mine and mine <= theirs and not self.up_to_constant:
             return (
                 f"The answer depends on {_names(theirs - mine)}, and your formula does not. If you "
@@ -141,7 +148,8 @@ class Formula(Exercise):
                 return f"Nearly: a factor of {_names({str(symbol)})} has gone missing."
             if self.same(given / symbol, expected):
                 return f"Nearly: there is one factor of {_names({str(symbol)})} too many."
-        return f"Your formula, {quoted(str(given))}, is not equivalent to the answer."
+        typed = given.xreplace({s: sp.Symbol(notation.variable(str(s))) for s in self.symbols})
+        return f"Your formula, {quoted(str(typed))}, is not equivalent to the answer."
 
     def _in_common_symbols(self, *expressions: sp.Expr) -> list[sp.Expr]:
         """Symbols or functions of one name are the same, with the answer's assumptions."""

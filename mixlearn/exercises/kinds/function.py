@@ -51,11 +51,11 @@ class Function(Exercise):
                 # Copies, so that a function which alters an array cannot spoil the next attempt.
                 with np.errstate(all="ignore"):
                     result = answer(*map(_own_copy, arguments))
-            except Exception as error:
+            except (Exception, SystemExit) as error:
                 if "ellipsis" in str(error):
                     raise Unanswered from None
                 raise Unreadable(
-                    f"Called with {_call(arguments)}, your function stopped with "
+                    f"Called with {self._call(arguments)}, your function stopped with "
                     f"{quoted(f'{type(error).__name__}: {error}')}. Try that call in a new cell."
                 ) from None
             if result is ... or (result is None and _is_empty(answer)):
@@ -73,9 +73,19 @@ class Function(Exercise):
         arguments, mine, theirs = next(c for c in cases if not close(*c[1:], self.tolerance))
         flat = [np.concatenate([r.ravel() for r in results]) for results in (given, self.right)]
         return (
-            f"For {_call(arguments)} your function gives {_shown(mine)}, where {_shown(theirs)} "
+            f"For {self._call(arguments)} your function gives {_shown(mine)}, where {_shown(theirs)} "
             f"is right. {pattern(flat[0], flat[1], self.tolerance)}"
         ).strip()
+
+    def _call(self, arguments: tuple[Any, ...]) -> str:
+        """The arguments, by the names that the question gives them."""
+        with np.printoptions(precision=4, threshold=8, legacy="1.25"):
+            values = list(map(repr, arguments))
+        # Homework has no function to take the names from.
+        names = inspect.signature(self.answer).parameters if inspect.isfunction(self.answer) else ()
+        if len(names) == len(values):
+            values = [f"{name}={value}" for name, value in zip(names, values, strict=True)]
+        return quoted(", ".join(values), 240)
 
     def worked(self) -> str:
         source = textwrap.dedent(inspect.getsource(self.answer))
@@ -95,10 +105,6 @@ def _is_empty(function: Callable[..., Any]) -> bool:
     return code is not None and len(code.co_code) <= len(empty.__code__.co_code) + 2
 
 
-def _call(arguments: tuple[Any, ...]) -> str:
-    with np.printoptions(precision=4, threshold=8, legacy="1.25"):
-        return quoted(", ".join(map(repr, arguments)))
-
-
 def _shown(values: np.ndarray) -> str:
-    return quoted(np.array2string(values, precision=6, threshold=8, separator=", "))
+    digits: Any = {"float": "{:.7g}".format}
+    return quoted(np.array2string(values, formatter=digits, threshold=8, separator=", "))

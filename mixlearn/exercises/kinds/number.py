@@ -57,7 +57,7 @@ class Number(Exercise):
         answer = unwrapped(answer)
         if isinstance(answer, str) and (typed := _TYPED.fullmatch(answer)):
             answer = float(typed[1]) / (100 if typed[2] else float(typed[3] or 1))
-        return as_numbers(answer, "The answer is", "Put numbers in with `.subs`.").ravel()
+        return as_numbers(answer, "The answer should be", "Put numbers in with `.subs`.").ravel()
 
     def same(self, given: np.ndarray, expected: np.ndarray) -> bool:
         return slips.close(given, expected, self.tolerance)
