@@ -28,6 +28,7 @@ EXERCISES = {
             ),
             (lambda: _interval(1, 20, 0.90)[0], "That is the lower end. Take the other one."),
             (lambda: _interval(1, 20, 0.95)[1], "That is the 95% interval. Ask for 0.90."),
+            (lambda: _interval(20, 20, 0.90)[1], "That is the last failure. The first is `s=1`."),
             (lambda: _interval(1, 8, 0.90)[1], "That is for 8 units. There are now `m=20`."),
         ],
     )

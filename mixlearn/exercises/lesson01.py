@@ -66,7 +66,7 @@ EXERCISES = {
     "1.3": Function(
         answer=kind_1_given_failure,
         inputs=[(0.4, 0.37, 0.94, 4.0, 0.16), (0.7, 0.45, 0.53, 0.8, 0.74), (0.1, 0.9, 0.2, 1, 3)],
-        hint=r"Use Bayes' rule as for $\tau$, with the density in place of the reliability. "
+        hint=r"Reason as for $\tau$, with the density in place of the reliability. "
         "Since $h = f/R$, you can get each density from what you are given.",
         solution="To fail at $x$ as kind 1, a pump must be of that kind, reach $x$, and fail then: "
         "$p R_1 h_1 = p f_1$. Divide by the total for both kinds.",
@@ -85,7 +85,7 @@ EXERCISES = {
             ),
             (
                 lambda p, R1, R2, h1, h2: p * R1 * h1,
-                "That is the numerator of Bayes' rule. Divide by the total for both kinds.",
+                "That is the part for kind 1. Divide by the total for both kinds.",
             ),
         ],
     ),

@@ -45,6 +45,15 @@ def test_the_axes_hold(lesson):
             assert limits(lab, which) == start, (number, control, stop)
 
 
+def test_the_posterior_stands_still_while_its_terms_are_picked_out():
+    lab = cells.run(5).lab("learning")
+    lab.set(one_term=True)
+    start = limits(lab)
+    for k in (4, 8):
+        lab.set(k=k)
+        assert limits(lab) == start
+
+
 def test_in_the_tour_rate2_is_seen_to_widen():
     def width_on_the_page():
         (bracket,) = [mark for mark in panels(lab)[1].marks if mark.x.size == 4]

@@ -50,3 +50,10 @@ def test_the_predictions(tour):
     assert fourth.interval(0.95) == pytest.approx((1, 5.3), abs=0.05)
     assert round(length(last.interval(0.95)) / length(first.interval(0.95))) == 9
     assert last.quantile(0.5) > 3
+
+
+def test_the_plug_in_interval_is_the_shorter(tour):
+    fit = ml.mle(tour.model, tour.data).distribution
+    for s in (1, 4, 8):
+        plug_in, bayesian = (one.predict(s=s, m=8).interval(0.95) for one in (fit, tour.post))
+        assert length(plug_in) < length(bayesian)

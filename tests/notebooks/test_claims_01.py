@@ -70,8 +70,8 @@ def test_a_hundred_pumps_fail_in_two_waves(lesson):
 
 def test_the_strip_shrinks_and_yet_takes_more_of_those_left(lesson):
     lab = lesson.lab("strip")
-    assert "11% of all pumps, and 11% of those" in says(lab)
-    assert f"1% of all pumps, and {1 - np.exp(-4 * 0.21):.0%} of those" in says(lab, age=1)
+    assert "11% of kind 1, and 11% of those" in says(lab)
+    assert f"1% of kind 1, and {1 - np.exp(-4 * 0.21):.0%} of those" in says(lab, age=1)
 
 
 def test_a_shape_of_one_does_not_wear(lesson):

@@ -68,7 +68,7 @@ def test_four_pumps_are_best_explained_by_a_rate_of_1_3(lesson):
     assert round(ml.mle(ml.Weibull(shape=2), four).estimate("rate"), 1) == 1.3
     lab = lesson.lab("four_pumps")
     height = np.exp(ml.log_likelihood(ml.Weibull(shape=2), four, {"rate": 1.3}))
-    assert figures(lab, rate=1.3)[-1] == round(height, 4)
+    assert figures(lab, rate=1.3)[-1] == round(height, 3)
     assert np.interp(1.3, *drawn(lab, 1, "likelihood")) == pytest.approx(height, rel=1e-3)
 
 

@@ -129,7 +129,7 @@ def derive_moments(population: Kinds, parameter: sp.Symbol) -> Derivation:
         exponential += r" It adds $q$ to $\phi$, and exists only if every $\phi + q$ is positive."
     for name, function, words in [
         ("power", theta**h, sentence),
-        ("mean", theta, "With $h = 1$ this is the posterior mean."),
+        ("mean", theta, "Averaging the parameter itself gives the posterior mean."),
         ("square", theta**2, "With $h = 2$, less the squared mean, it gives the variance."),
         ("exponential", sp.exp(-q * theta), exponential),
     ]:

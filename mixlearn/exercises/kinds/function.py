@@ -73,8 +73,8 @@ class Function(Exercise):
         arguments, mine, theirs = next(c for c in cases if not close(*c[1:], self.tolerance))
         flat = [np.concatenate([r.ravel() for r in results]) for results in (given, self.right)]
         return (
-            f"For {self._call(arguments)} your function gives {_shown(mine)}, where {_shown(theirs)} "
-            f"is right. {pattern(flat[0], flat[1], self.tolerance)}"
+            f"For {self._call(arguments)} your function gives {_shown(mine)}, "
+            f"where {_shown(theirs)} is right. {pattern(flat[0], flat[1], self.tolerance)}"
         ).strip()
 
     def _call(self, arguments: tuple[Any, ...]) -> str:

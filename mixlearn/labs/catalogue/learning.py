@@ -21,7 +21,7 @@ from mixlearn.labs.view import View
 from mixlearn.model.mixture import require_mixture
 from mixlearn.model.schemes import Scheme
 from mixlearn.plots import marginal, style, terms
-from mixlearn.plots.axes import hold
+from mixlearn.plots.axes import across, hold
 from mixlearn.plots.densities import density
 
 CODE = """
@@ -131,11 +131,21 @@ def _add_terms(
     bar = {**style.ESTIMATE, "linewidth": 4, "solid_capstyle": "butt"}
     ax.plot(interval, [0.015, 0.015], transform=bottom, label="interval", **bar)
     if k is not None and (within := split_terms(post).factor(name, k)):
-        peak = density(ax, within.pdf, interval, ONE_TERM, "term k alone", shade=False)
+        density(ax, within.pdf, interval, ONE_TERM, "term k alone", shade=False)
+        peak = _tallest_term(ax, post, name, interval[1])
         if peak > ax.get_ylim()[1]:
             hold(ax, "y", 0, peak)
     if len(post.model.parameters) > 3:
         ax.set_title("")
+
+
+def _tallest_term(ax: Axes, post: Posterior, name: str, high: float) -> float:
+    """The first or the last is the tallest. With room for both, the axis holds as k moves."""
+    x, log = across(ax), ax.get_xscale() == "log"
+    ends = (split_terms(post).factor(name, k) for k in (0, post.data.survivors))
+    # A pole at zero would flatten the rest.
+    scale = x if log else x >= high / 100
+    return max(float((scale * end.pdf(x)).max()) for end in ends if end)
 
 
 def _term(post: Posterior, k: int) -> str:
