@@ -201,12 +201,13 @@ class Slider(Control):
     def set(self, value: Any) -> None:
         number = real(value, self.name)
         low, high = self.extremes()
-        if not low <= number <= high or number in self._skip or (self._whole and number % 1):
+        if not low <= number <= high or (self._whole and number % 1):
             kind = "a whole number" if self._whole else "a number"
-            but = "".join(f" but not {stop:g}" for stop in self._skip)
             raise MixlearnError(
-                f"{self.name} must be {kind} from {low:g} to {high:g}{but}, not {number:g}."
+                f"{self.name} must be {kind} from {low:g} to {high:g}, not {number:g}."
             )
+        if number in self._skip:
+            raise MixlearnError(f"{self.name} cannot be {number:g}.")
         if number not in self.stops:
             self._exact = number
             self._lay_stops(low, high, shun=number)

@@ -87,9 +87,10 @@ def about_data(
 
 def _about_share(population: Population, data: LifeData, ends: tuple[float, float]) -> list[str]:
     # A cure fraction is measured by just such a plateau.
+    if population.is_mixture and not data.failures:
+        return ["p is barely identified: no unit has failed. A longer test would help."]
     if population.is_mixture:
-        reliability = reliability_curve(data).reliability
-        unseen = float(reliability[-1]) if reliability.size else 1.0
+        unseen = float(reliability_curve(data).reliability[-1])
         if unseen > 0.6:
             return [
                 f"p is barely identified: about {min(unseen, 0.99):.0%} of the lives outlast the "

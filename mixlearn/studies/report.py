@@ -45,7 +45,8 @@ def refusal_notes(refusals: list[Row]) -> list[str]:
         results.setdefault((_place(row), row["count"], row["reason"]), {})[row["result"]] = None
     notes = []
     for (place, count, reason), (first, *others) in results.items():
-        which = "; ".join(filter(None, [place, first, f"{len(others)} more" if others else ""]))
+        result = f"{first} and {counted(len(others), 'other result')}" if others else first
+        which = "; ".join(filter(None, [place, result]))
         notes.append(f"{counted(count, 'replication')} left out ({which}). {reason}")
     return notes
 

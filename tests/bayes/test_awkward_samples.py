@@ -92,3 +92,10 @@ def test_reliability_far_beyond_the_data_stays_a_probability():
         ml.posterior(TWO_EXPONENTIALS, data).reliability(700).interval(),
     ):
         assert 0.8 < low < high < 1
+
+
+def test_a_test_with_no_failure_speaks_of_no_last_failure():
+    model = ml.Mixture(ml.Weibull(shape=2), ml.Exponential())
+    notes = " ".join(ml.posterior(model, ml.LifeData([0.1], [False], count=[29])).notes)
+    assert "no unit has failed" in notes
+    assert "last failure" not in notes

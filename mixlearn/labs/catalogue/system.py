@@ -146,7 +146,8 @@ def _truth(v: Settings, curves: Axes, stack: Axes) -> tuple[float, float]:
     log = last > SKEWED * middle
     for ax in (curves, stack):
         ax.set_xscale("log" if log else "linear")
-    stack.set_xlim(hold(curves, "x", first if log else 0, last))
+    # The tests' intervals reach beyond the true one.
+    stack.set_xlim(hold(curves, "x", first if log else 0, last, room=0.7))
     thin = style.MIXTURE | {"linewidth": 1.0}
     one = density(curves, unit.pdf, (first, last), thin, "one unit", shade=False)
     hold(curves, "y", 0, max(one, density(curves, life.pdf, (low, high), style.TRUTH, "system")))
