@@ -4,7 +4,9 @@ import gzip
 import json
 import re
 from base64 import b64encode
+from collections.abc import Iterable, Iterator, Mapping
 from html import escape
+from itertools import groupby
 from typing import Any
 
 import nbformat
@@ -19,6 +21,13 @@ from mixlearn.book.running import WIDGET, Ran
 from mixlearn.labs import top
 
 _STILL = '<div class="mixlearn-still '
+Output = Mapping[str, Any]
+
+
+def _printed_together(outputs: Iterable[Output]) -> Iterator[Output]:
+    """A kernel sends printed text in pieces, cut at any place."""
+    for printed, run in groupby(outputs, lambda output: "text" in output):
+        yield from [{"text": "".join(piece["text"] for piece in run)}] if printed else run
 
 
 class Body:
@@ -39,9 +48,10 @@ class Body:
             return exercises.html(number, "" if exercises.is_bare(cell.source) else code)
         if cell.metadata.get("jupyter", {}).get("source_hidden"):
             code = f'<details class="source"><summary>The code</summary>{code}</details>'
-        return f'<div class="cell">{code}{"".join(map(self._output, cell.outputs))}</div>'
+        outputs = "".join(map(self._output, _printed_together(cell.outputs)))
+        return f'<div class="cell">{code}{outputs}</div>'
 
-    def _output(self, output: nbformat.NotebookNode) -> str:
+    def _output(self, output: Output) -> str:
         data = output.get("data", {"text/plain": output.get("text", "")})
         if WIDGET in data:
             lab = self._labs.get(data[WIDGET]["model_id"])
@@ -58,7 +68,10 @@ class Body:
                 f'<img src="data:image/png;base64,{source}" alt="The figure that this code draws">'
             )
         else:
-            html = f"<pre>{escape(strip_ansi(data.get('text/plain', '')))}</pre>"
+            text = strip_ansi(data.get("text/plain", ""))
+            # On a phone, sentences wrap and columns scroll.
+            role = ' class="columns"' * bool(re.search(r"\S {2,}\S", text))
+            html = f"<pre{role}>{escape(text)}</pre>"
         return html and f'<div class="output">{html}</div>'
 
     def _lab(self, lab: dict[str, Any]) -> str:

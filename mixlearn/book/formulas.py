@@ -60,6 +60,10 @@ def font() -> bytes:
     cutter, written = subset.Subsetter(options), io.BytesIO()
     cutter.populate(unicodes=subset.parse_unicodes(_CHARACTERS))
     with TTFont(str(file), recalcTimestamp=False) as whole:
+        # The plain prime is small and raised already, and Chromium would raise it again.
+        for table in whole["cmap"].tables:
+            if ord("′") in table.cmap:
+                table.cmap[ord("′")] = "minute.ssty"
         cutter.subset(whole)
         whole.flavor = "woff"
         whole.save(written)

@@ -108,6 +108,10 @@ def test_a_combination_that_is_not_held_moves_the_other_control_back(reader):
     expect(lab.get_by_role("status")).to_contain_text("needs the notebook")
     lab.locator(".mixlearn-control-q input").press("End")
     expect(readout).to_contain_text("LINEX q = 20")
+    hidden = lab.locator(".mixlearn-control-q span").inner_text()
+    lab.locator(".mixlearn-control-time input").press("Home")
+    expect(lab.locator(".mixlearn-control-q")).to_be_hidden()
+    expect(lab.get_by_role("status")).to_contain_text(hidden)
 
 
 def test_a_task_can_be_carried_out(reader):

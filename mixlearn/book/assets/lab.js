@@ -128,8 +128,9 @@
     move(control, state = this.state) {
       const undone = this.frames.controls.flatMap(({ name }, number) => {
         const moved = number !== control && state.changes[name] !== this.state.changes[name];
-        const { menu } = this.setting(state, number);
-        return moved && menu ? [`“${menu.label}”`] : [];
+        // It may be out of sight now, and still bear on the picture.
+        const shown = moved && [state, ...this.frames.states].find((one) => one.settings[number]);
+        return shown ? [`“${this.setting(shown, number).menu.label}”`] : [];
       });
       if (undone.length) {
         this.remark.className = "mixlearn-note";
