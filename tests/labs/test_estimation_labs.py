@@ -46,7 +46,12 @@ def test_a_loss_of_ones_own_joins_the_loss_lab():
     pinball = sympy.Piecewise((d - t, d > t), (9 * (t - d), True))
     lab = ml.labs.loss(loss=ml.loss("<b>dear", pinball, estimate=d, truth=t), parameter="p")
     assert "▸ &lt;b&gt;dear" in lab.readout
-    assert "0.2 (with θ at its median) too low costs 1.8." in words(lab)
+    assert "at its median, a report that is 0.2 too low costs 1.8." in words(lab)
     assert all(reproduced(lab))
     lab.set(loss_kind="squared")
     assert "<b>dear" in words(lab)
+
+
+def test_the_loss_lab_names_one_populations_parameters_once():
+    lab = ml.labs.loss(ml.Exponential(), ml.LifeData([1, 2, 3], [True, True, False]))
+    assert [label for label, _ in lab.controls["parameter"].widget.options] == ["Rate"]

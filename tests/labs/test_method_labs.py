@@ -58,3 +58,9 @@ def test_what_a_lab_cannot_do_it_explains(name, arguments, reason):
 def test_a_lab_on_the_fibres_says_that_their_withdrawals_were_not_random(name):
     assert "not random" in words(ml.labs.ALL[name]())
     assert "not random" not in words(ml.labs.ALL[name](IN_DAYS, AIR))
+
+
+def test_the_importance_lab_says_why_it_drew_more_than_was_asked():
+    said = words(ml.labs.importance(method="adaptive", survivors=0))
+    assert "1,024 draws" in said
+    assert "power of two" in said

@@ -5,7 +5,7 @@ import asyncio
 import pytest
 
 import mixlearn as ml
-from tests.labs.helpers import reproduced, words
+from tests.labs.helpers import limits, reproduced, words
 from tests.studies.designs import FIBRES
 
 
@@ -56,3 +56,10 @@ def test_a_table_shows_its_printed_figures_before_any_study_has_run():
         return words(lab)
 
     assert "Of 60 figures" in asyncio.run(drive())
+
+
+def test_the_mse_labs_axes_hold_as_the_priors_grow_firm():
+    lab = ml.labs.mse(replications=20)
+    start = limits(lab)
+    lab.set(weight=200)
+    assert limits(lab) == start

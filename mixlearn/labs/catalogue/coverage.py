@@ -69,7 +69,15 @@ def coverage(
         "Truth": setup.population,
     }
     traced = style.POSTERIOR, style.MLE | {"linestyle": "-"}
-    return Lab(update, controls, start, simulated=True, traced=traced, repeatable=True)
+    return Lab(
+        update,
+        controls,
+        start,
+        simulated=True,
+        traced=traced,
+        subject=["parameter"],
+        repeatable=True,
+    )
 
 
 def _draw(v: Settings, view: View, study: Study) -> None:

@@ -108,6 +108,8 @@ def importance(
             error = f"{rough / right - 1:+.1%}".replace("-", "−") if rough and right else None
             rows.append((name, rough, right, error))
         view.table(["posterior mean", "sampled", f"accurate ({accurate.method})", "error"], rows)
+        if cloud.weights.size != v.draws:
+            view.note("This sampler rounds the number of draws up to a power of two.")
         view.note(*caveats(data))
 
     controls = {

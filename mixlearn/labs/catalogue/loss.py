@@ -92,8 +92,8 @@ def loss(
 
         view.caption(
             "Left: what an error costs. Right: the posterior, and the loss averaged over it. The "
-            "lowest point gives the estimate (across) and its risk (up). Both loss axes rescale, "
-            "so compare a faint curve by its shape."
+            "lowest point gives the estimate (across) and its risk (up). Each loss is drawn to its "
+            "own scale, so compare shapes and not heights."
         )
         view.say(comparison)
         rows = [
@@ -108,7 +108,7 @@ def loss(
         view.table(["loss", "estimate", "its own risk", f"its risk under {v.loss.name}"], rows)
         view.note(*post.notes)
 
-    titles = {name: f"{TITLES[name]}, {name}" for name in model.parameters}
+    titles = {name: _title(name) for name in model.parameters}
     controls = {
         "Loss": [loss_controls(loss), Choice("parameter", "Parameter to estimate", titles), stop],
         "Model": [shapes],
@@ -123,6 +123,11 @@ def loss(
         subject=["parameter"],
         repeatable=True,
     )
+
+
+def _title(name: str) -> str:
+    """A parameter in words, with its name in code where the words do not give it."""
+    return TITLES[name] if TITLES[name].lower() == name else f"{TITLES[name]}, {name}"
 
 
 def _belief(ax: Axes, belief: Marginal, name: str, best: float | None) -> Array:
@@ -144,7 +149,7 @@ def _one_error(ax: Axes, loss: Loss, truth: float, reach: float, most: float) ->
 
     Equally far is by the same factor for the entropy loss, and else by the same amount.
     """
-    side = np.linspace(-1, 1, 81)
+    side, report = np.linspace(-1, 1, 81), "A report"
     if isinstance(loss, ml.GeneralEntropy):
         costs = loss(truth * FACTOR**side, truth)
         ticks, label = [f"1/{FACTOR}", "1", f"{FACTOR}"], "ratio δ/θ (log)"
@@ -156,7 +161,7 @@ def _one_error(ax: Axes, loss: Loss, truth: float, reach: float, most: float) ->
             truth, error = reach, f"{reach:g}"
         else:
             reach = significant(min(reach, 0.7 * truth, 0.7 * (most - truth)), 1)
-            error = f"{reach:g} (with θ at its median)"
+            report, error = "With θ at its median, a report", f"{reach:g}"
         costs = loss(truth + reach * side, truth)
         ticks, label = [f"−{reach:g}", "0", f"{reach:g}"], "error δ − θ"
     top = costs.max() or 1.0
@@ -169,7 +174,7 @@ def _one_error(ax: Axes, loss: Loss, truth: float, reach: float, most: float) ->
     ax.set_xticks([-1, 0, 1], ticks)
     _heights(ax, 1, top)
     return (
-        f"A report that is {error} too low costs {costs[0]:.3g}. "
+        f"{report} that is {error} too low costs {costs[0]:.3g}. "
         f"One that is as much too high costs {costs[-1]:.3g}."
     )
 

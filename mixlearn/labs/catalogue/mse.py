@@ -36,6 +36,8 @@ _LINES = {
     "given prior": style.SERIES[4],
 }
 _AGAINST = {"n": "units on test, n", "time": "time limit, T"}
+_TALLEST = 50
+"""Per cent. A firm prior puts every estimate in one bar, and room for it would flatten the rest."""
 
 
 def mse(
@@ -148,14 +150,14 @@ def _draw(v: Settings, view: View, here: list[Run], curve: Mapping[float, list[R
     left, *right = view.panels("AB" if curve else "A")
     truth, rows = v.truth[v.parameter], _rows(here)
     left.set(xlim=value_range(v.parameter, truth), xlabel=f"estimate of {v.parameter}")
-    left.set_ylabel("replications (%)")
+    left.set(ylim=(0, _TALLEST), ylabel="replications (%)")
     studies, outside = [run.study for run in here if run.study], 0
     for study in studies:
         for row, estimates, _ in outcomes(study, intervals=False):
             name = row["prior"] or "MLE"
             outside += sampling_distribution(left, existing(estimates), name, _LINES[name])
     left.axvline(truth, label="truth", **style.TRUTH)
-    caption = "Where each estimator falls over the simulated tests."
+    caption = f"Where each estimator falls over the simulated tests, with bars cut at {_TALLEST}%."
     if curve:
         _draw_curves(right[0], v, curve, rows)
         caption += " Right: its mean squared error, hollow where a few replications carry it."
@@ -184,9 +186,9 @@ def _draw_curves(
     ax.set_xticks(list(curve), [f"{x:g}" for x in curve])
     ax.set_xlim(min(curve) / 1.15, max(curve) * 1.15)
     found = {x: _rows([run for run in runs if run.share == 1]) for x, runs in curve.items()}
-    # Limits from the truth alone hold still while the curve fills in.
+    # Limits from the truth alone hold still while the curve fills in, and as a prior grows firm.
     errors = list(
-        np.square(v.truth[v.parameter]) * np.array([0.004, 0.1 if v.parameter == "p" else 1])
+        np.square(v.truth[v.parameter]) * np.array([5e-5, 0.1 if v.parameter == "p" else 1])
     )
     for name in now:
         rows = {x: point[name] for x, point in found.items() if name in point}
@@ -194,5 +196,5 @@ def _draw_curves(
         shaky = [bool(row["warning"]) for row in rows.values()]
         error_curve(ax, list(rows), values, shaky, _LINES[name])
         errors += filter(None, values)
-    hold(ax, "y", min(errors), min(max(errors), 1e12 * min(errors)))
+    hold(ax, "y", min(errors), min(max(errors), 1e12 * min(errors)), room=0.1)
     ax.axvline(getattr(v.scheme, v.against), **style.GUIDE)

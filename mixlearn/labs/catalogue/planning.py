@@ -125,8 +125,8 @@ def _show(v: Settings, view: View, grid: Plan, plans: dict[str, Plan]) -> None:
     best, yours = plans["best"], plans["yours"]
     chart, bars = view.panels("AAABB")
     _map(chart, grid, grid.total(v) / best.total(v) - 1)
-    chart.plot(yours.n, yours.time, label="your plan", clip_on=False, **YOURS)
-    chart.plot(best.n, best.time, label="best plan", clip_on=False, **BEST)
+    chart.plot(yours.n, yours.time, label="yours", clip_on=False, **YOURS)
+    chart.plot(best.n, best.time, label="best", clip_on=False, **BEST)
 
     heights = np.transpose([plan.costs(v) for plan in plans.values()])
     for (name, colour), height, top in zip(PARTS.items(), heights, heights.cumsum(0), strict=True):
@@ -135,10 +135,11 @@ def _show(v: Settings, view: View, grid: Plan, plans: dict[str, Plan]) -> None:
     bars.set(ylabel="expected cost", xlim=(-0.6, 2.6))
     hold(bars, "y", 0, heights.sum(axis=0).max())
 
-    view.caption("Left: every plan, shaded where it is nearly the best. Right: what three cost.")
+    view.caption("Left: every plan, shaded where it is nearly the best. Right: three plans' costs.")
     advice = f"{counted(int(best.n), 'unit')} until time {best.time:g}" if best.n else "not to test"
     extra = yours.total(v) / best.total(v) - 1
-    view.say(f"The best plan is {advice}. Yours costs {extra:.0%} more.")
+    verdict = f"costs {extra:.0%} more" if round(extra, 2) else "is as good"
+    view.say(f"The best plan is {advice}. Yours {verdict}.")
     view.table(
         ["", "cost of the test", "typical error", "cost of errors", "total"],
         [_row(name, plan.costs(v), plan.risk) for name, plan in plans.items()],
