@@ -15,6 +15,12 @@ def reliability(rate: float, g: float) -> float:
     return -math.expm1(-rate * g)
 
 
+def _exact_until() -> int:
+    """What a student finds who adds the terms, and does not use the rule."""
+    sums = {n: sum(math.comb(n, k) * (-F) ** k for k in range(n + 1)) for n in range(1, 41)}
+    return max(n for n, total in sums.items() if math.isclose(total, (1 - F) ** n, rel_tol=1e-6))
+
+
 EXERCISES = {
     "9.1": Formula(
         answer=(w + 1) * (w + 2) / 2,
@@ -36,6 +42,11 @@ EXERCISES = {
         mistakes=[
             (math.ceil(10 / PER_SURVIVOR), "That leaves just under 6 digits. Round down."),
             (10 / PER_SURVIVOR, "The working is right, but survivors come in whole numbers."),
+            (
+                _exact_until(),
+                "The computer does get that far, but by luck: 0.75 is exact in binary. Use the "
+                "rule, which holds for 0.7499 too.",
+            ),
             (math.floor(16 / PER_SURVIVOR), "That spends all 16 digits. Keep 6 of them."),
             (math.floor(6 / PER_SURVIVOR), "That loses 6 digits. You may lose all but 6."),
             (

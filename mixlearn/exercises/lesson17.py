@@ -1,6 +1,7 @@
 """Exercises on planning a test."""
 
 import math
+from typing import Any
 
 import numpy as np
 import sympy as sp
@@ -23,6 +24,16 @@ def _least(cost: np.ndarray) -> tuple[float, float]:
     return _N[cost.argmin()], _TIME[cost.argmin()]
 
 
+class _AtLeastZero(Formula):
+    """A number of pumps: a careful answer may cut it off at zero."""
+
+    def read(self, answer: Any) -> sp.Expr:
+        formula = super().read(answer)
+        if isinstance(formula, sp.Max) and len(formula.args) == 2 and 0 in formula.args:
+            return sum(formula.args)
+        return formula
+
+
 EXERCISES = {
     "17.1": Number(
         answer=3 * _WORTH,
@@ -36,7 +47,7 @@ EXERCISES = {
             (39, "That is for the lesson's prior. This one is worth more pumps."),
         ],
     ),
-    "17.2": Formula(
+    "17.2": _AtLeastZero(
         answer=sp.sqrt(K * V * m / c) - m,
         hint="Set the slope in $n$ to zero, and solve for $m + n$ first. Of the two roots, only "
         "one can be positive.",
@@ -63,6 +74,10 @@ EXERCISES = {
                 "That prices the standard deviation. The cost goes with the squared error.",
             ),
             (_STAKES * 9 * 4 / (13**2 * 14), "That is for the lesson's prior, Beta(9, 4)."),
+            (
+                _STAKES * _A * _B / _WORTH**3,
+                "That is the variance of a share among $a + b$ pumps. A Beta's has $a + b + 1$.",
+            ),
         ],
     ),
     "17.4": Function(
@@ -82,7 +97,7 @@ EXERCISES = {
             ),
             (
                 lambda n, time, risk: _least(500 * n + 3000 * time + risk),
-                "That is the cheapest test. Multiply the risk by the stakes, to put it in euros.",
+                "That is the cheapest test. To put the risk in euros, multiply it by 10,000,000.",
             ),
             (
                 lambda n, time, risk: (500 * n + 3000 * time + _STAKES * risk).min(),

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import mixlearn as ml
-from tests.labs.helpers import words
+from tests.labs.helpers import limits, words
 from tests.notebooks import cells
 from tests.studies.designs import PUMPS
 
@@ -74,11 +74,12 @@ def test_one_early_failure_makes_two_estimates_grow_without_bound(lesson, x):
 
 def test_the_mse_lab():
     lab = ml.labs.mse(*PUMPS, SCHEME, against=None)
-    start = lab.values
+    start, axes = lab.values, limits(lab)
 
     def figures(**values):
         lab._board.assign(start)
         lab.set(**values)
+        assert limits(lab) == axes
         rows = re.findall(r"(MLE|right|wrong)(?: prior)? +\S+ +(\S+) +(\S+) +(\S+) ±", words(lab))
         return [{name: float(row[column]) for name, *row in rows} for column in range(3)]
 

@@ -86,7 +86,7 @@ def test_a_majority_crosses_at_a_half_and_narrows(lesson):
 
 def test_the_opinions_close_in_on_the_prediction(lesson):
     lab = lesson.lab("opinions")
-    assert figures(lab, draws=60)[0] < figures(lab, draws=1)[0] / 2
+    assert figures(lab, draws=60)[0] < figures(lab)[0] / 4
 
 
 def test_in_the_sketch_only_the_ratio_matters(lesson):

@@ -45,8 +45,13 @@ def test_the_rule_is_a_little_gloomy(lesson, F):
     assert -0.5 < np.median((measured - rule)[rule > 0]) < 1.5
 
 
-def test_powers_of_a_half_are_exact(lesson):
-    assert [lesson.terms_of(w, 0.5).sum() for w in range(1, 31)] == [0.5**w for w in range(1, 31)]
+@pytest.mark.parametrize("F", [0.25, 0.5, 0.75])
+def test_quarters_stay_exact_for_long(lesson, F):
+    assert all(lesson.terms_of(w, F).sum() == (1 - F) ** w for w in range(1, 21))
+
+
+def test_a_student_who_tries_three_quarters_is_told_why_it_lasted():
+    assert "exact in binary" in ml.exercises.check("9.2", 27).message
 
 
 def test_the_right_hand_end_dissolves_near_forty_units(lesson):

@@ -66,6 +66,8 @@ def test_the_full_labs_tasks(lesson):
         return best, *(int(total.replace(",", "")) for total in totals)
 
     lab = lesson.lab(3)
+    lab.set(n=50, time=9)
+    assert "Yours is as good" in words(lab)
     best, untested, full_year, least = read(n=50, time=12)
     assert (best, round(least, -3), round(full_year - least, -3)) == (
         "50 units until time 9",
