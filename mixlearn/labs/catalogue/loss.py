@@ -92,8 +92,8 @@ def loss(
 
         view.caption(
             "Left: what an error costs. Right: the posterior, and the loss averaged over it. The "
-            "lowest point gives the estimate (across) and its risk (up). Each loss is drawn to its "
-            "own scale, so compare shapes and not heights."
+            "lowest point gives the estimate (across) and its risk (up). Each loss has its own "
+            "scale, so compare only shapes."
         )
         view.say(comparison)
         rows = [
