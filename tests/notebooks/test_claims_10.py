@@ -71,7 +71,7 @@ def test_a_thousand_draws_are_worth_one_where_one_in_a_million_counts(lesson):
     assert "Sampled mean 0.378, exact 0.381" in words(lab)
     lab.set(D=100)
     assert "Effective size 1." in words(lab)
-    assert "16 failures: one draw in 847,536" in lesson.printed
+    assert "16 failures: 847,536 draws are worth one" in lesson.printed
 
 
 def test_the_model_is_right_only_where_the_curves_cross(lesson):
