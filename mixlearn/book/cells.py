@@ -27,7 +27,10 @@ Output = Mapping[str, Any]
 def _printed_together(outputs: Iterable[Output]) -> Iterator[Output]:
     """A kernel sends printed text in pieces, cut at any place."""
     for printed, run in groupby(outputs, lambda output: "text" in output):
-        yield from [{"text": "".join(piece["text"] for piece in run)}] if printed else run
+        if printed:
+            yield {"text": "".join(piece["text"] for piece in run)}
+        else:
+            yield from run
 
 
 class Body:

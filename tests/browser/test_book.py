@@ -144,7 +144,7 @@ def test_exercises_give_the_notebooks_verdicts(reader):
         if isinstance(exercise, Choice):
             answers = [exercise.answer, exercise.mistakes[0][0]]
         elif isinstance(exercise, Number):
-            answers = [factor * exercise.right for factor in (1, 1.03, -1, 100, 7.7)]
+            answers = [factor * exercise.right for factor in (1, 1.03, -1, 100, 7.7, 1e5)]
         else:
             assert form.count() == 0
             continue
@@ -153,7 +153,7 @@ def test_exercises_give_the_notebooks_verdicts(reader):
                 form.get_by_label(answer, exact=True).check()
             else:
                 for box, value in zip(form.get_by_role("textbox").all(), answer, strict=True):
-                    box.fill(str(value))
+                    box.fill(f"{value:,}")
             form.evaluate("form => form.requestSubmit()")
             words = re.split(r"[$`*'\"]", repr(ml.exercises.check(number, answer)))[0]
             assert words.strip() in " ".join(form.get_by_role("status").inner_text().split())

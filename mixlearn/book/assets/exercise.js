@@ -3,10 +3,12 @@
 
 {
   const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
+  const THOUSANDS = /^\s*[+−-]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?\s*$/;
 
   /** @param {string} text A number, a fraction or a percentage. Anything else gives NaN. */
   const read = (text) => {
-    const parts = text.replaceAll("−", "-").replace("%", "/100").split("/");
+    const plain = THOUSANDS.test(text) ? text.replaceAll(",", "") : text;
+    const parts = plain.replaceAll("−", "-").replace("%", "/100").split("/");
     if (parts.length > 2 || !parts.every((part) => NUMBER.test(part.trim()))) return Number.NaN;
     return Number(parts[0]) / Number(parts[1] ?? 1);
   };

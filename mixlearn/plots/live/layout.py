@@ -24,6 +24,8 @@ TEXT = 13.5
 LEGEND_ROW = 20
 SWATCH = Box(0, 0, 26, 14)
 _LETTER = 9.5
+_DIGIT = 11
+"""The width of one on a phone, where the font is largest."""
 _TICK = 4.5
 _AT_THE_START = "at the start"
 
@@ -130,7 +132,7 @@ def _placed_boxes(
 
 
 def _beside(axis: Axis) -> float:
-    return 9 + _LETTER * axis.letters()
+    return 9 + _DIGIT * axis.letters()
 
 
 def _beneath(axis: Axis) -> float:
