@@ -17,6 +17,7 @@ NO_CLUE = "That is not it. Look over your working, or open the hint."
 _TOLERANCE = 0.005
 _DECIMAL = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
 _TYPED = re.compile(rf"\s*({_DECIMAL})\s*(?:(%)|/\s*([1-9]\d*))?\s*")
+_THOUSANDS = re.compile(r"\s*[+-]?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?\s*")
 _LONG_COUNT = 1000
 """From here on, a count may be rounded like any other number."""
 
@@ -55,6 +56,8 @@ class Number(Exercise):
         if answer is None:
             raise Unanswered
         answer = unwrapped(answer)
+        if isinstance(answer, str) and _THOUSANDS.fullmatch(answer):
+            answer = answer.replace(",", "")
         if isinstance(answer, str) and (typed := _TYPED.fullmatch(answer)):
             answer = float(typed[1]) / (100 if typed[2] else float(typed[3] or 1))
         return as_numbers(answer, "The answer should be", "Put numbers in with `.subs`.").ravel()
@@ -75,7 +78,9 @@ class Number(Exercise):
         if given.size != self.right.size:
             many = "one number" if given.size == 1 else f"{given.size} numbers"
             wanted = "a single number" if self.right.size == 1 else self.wanted()
-            return f"The question asks for {wanted}, and you gave {many}."
+            split = self.right.size == 1 < given.size and (given == given.round()).all()
+            comma = " To Python, a comma inside a number makes two numbers." if split else ""
+            return f"The question asks for {wanted}, and you gave {many}.{comma}"
         return slips.UNDEFINED
 
     @cached_property
