@@ -71,7 +71,7 @@ class Lab(widgets.VBox):
         The controls that choose what the figure is of. Each choice has a start of its own.
     repeatable
         Whether the same settings always give the same frame. The lab then keeps its latest frames,
-        and while a slider rests it prepares that of the next stop.
+        and while a slider rests it prepares that of the next stop. The values must be hashable.
 
     Examples
     --------
@@ -216,7 +216,7 @@ class Lab(widgets.VBox):
             before, self._shown, began = self._shown, self.values, monotonic()
             self._work, self._fresh = self._chunks(), False
             loop = None if wait else running_loop()
-            if kept := loop and self._memory.find(self._shown):
+            if kept := loop and self._repeatable and self._memory.find(self._shown):
                 self._view = kept.view
                 self._show(kept.frame)
                 if kept.finished:

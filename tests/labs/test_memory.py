@@ -67,6 +67,15 @@ def test_any_other_lab_is_called_for_each_move_and_no_more():
     assert played([9, 10, 9], repeatable=False)[0] == [8, 9, 10, 9]
 
 
+def test_any_other_lab_may_have_values_that_cannot_be_hashed():
+    async def student():
+        lab = ml.labs.interact(lambda ax, row: str(row), row={"one": [1], "two": [2]})
+        lab.set(row=[2])
+        return words(lab)
+
+    assert "[2]" in asyncio.run(student())
+
+
 def test_a_refusal_ahead_shows_only_on_arrival():
     _, (before, at) = played([12, 13])
     assert "No answer" not in before[0]

@@ -48,7 +48,8 @@ def test_the_primers_labs_show_what_it_says():
     names, labs = {}, []
     for cell in nbformat.read(FOLDER / "A_sympy_primer.ipynb", as_version=4).cells:
         if cell.cell_type == "code":
-            setting, opener, call = cell.source.partition("ml.labs.")
+            shown = cell.source.replace("ml.labs.start_at_the_top()", "")
+            setting, opener, call = shown.partition("ml.labs.")
             exec(setting, names)
             labs += [eval(opener + call, names)] if opener else []
     tangent, shaded = labs
