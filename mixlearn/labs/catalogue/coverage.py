@@ -97,8 +97,7 @@ def _draw(v: Settings, view: View, study: Study) -> None:
     holds = covered(existing(ends))
     share.set(xlabel="intervals so far", ylabel="holding the truth (%)")
     share.set_xlim(0, 1.05 * v.replications)  # Room for the last tick's label.
-    near = v.level > 0.85 and (row["coverage"] or 0) > 0.75
-    share.set_ylim(70 if near else 0, 101)
+    share.set_ylim(0, 101)
     running_coverage(share, holds, v.level, line)
 
     view.caption(
