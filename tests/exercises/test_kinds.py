@@ -90,6 +90,7 @@ def test_right_answers_in_any_form(exercise, answer):
         (FORMULA, sp.Eq(x, rate), "must be a SymPy expression"),
         (FORMULA, sp.exp(rate * x) / rate, "reciprocal"),
         (FORMULA, sp.exp(-rate * x).series(x, 0, 3), ".removeO()"),
+        (FORMULA, sp.Lambda(P, P), "yours is a function"),
         (FORMULA, sp.Integral(x**x, x), ".doit()"),
         (KERNEL, P * (1 - P), "factor of `p`"),
         (KERNEL, -(P**2) * (1 - P), "sign is flipped"),

@@ -45,9 +45,10 @@ class Formula(Exercise):
         answer = unwrapped(answer)
         if isinstance(answer, list | tuple | set | sp.FiniteSet | sp.MatrixBase):
             raise Unreadable(f"That holds {len(answer)} items. Give the one formula that applies.")
-        if isinstance(answer, sp.Lambda | sp.Poly):
+        # SymPy forgets the variable of Lambda(z, z).
+        if isinstance(answer, sp.Lambda | sp.Poly) and answer is not sp.Id:
             answer = answer.expr
-        if isinstance(answer, bool) or not isinstance(answer, sp.Expr | int | float):
+        if isinstance(answer, bool | sp.Lambda) or not isinstance(answer, sp.Expr | int | float):
             raise Unreadable(
                 f"The answer must be a SymPy expression, but yours is {described(answer)}"
             )
