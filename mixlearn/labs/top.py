@@ -2,6 +2,7 @@
 
 from importlib.resources import files
 
+from IPython.core.getipython import get_ipython
 from IPython.display import display
 
 _SCRIPT = files("mixlearn.labs").joinpath("top.js").read_text(encoding="utf-8")
@@ -13,6 +14,10 @@ def start_at_the_top() -> None:
 
     It shows nothing, and moves the page only if the selected cell ends with a link that reads
     "Back to the top".
+
+    >>> import mixlearn as ml
+    >>> ml.labs.start_at_the_top()
     """
-    # A notebook that is not trusted drops a script in HTML, but would ask about a bare one.
-    display({"text/html": HTML, "text/plain": ""}, raw=True)
+    if hasattr(get_ipython(), "kernel"):
+        # A notebook that is not trusted drops a script in HTML, but would ask about a bare one.
+        display({"text/html": HTML, "text/plain": ""}, raw=True)
