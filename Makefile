@@ -11,9 +11,12 @@ SCRIPTS = mixlearn/book/assets/*.js mixlearn/labs/top.js
 lab: $(VENV)/.course
 	$(RUN) -m mixlearn lab $(ARGS)
 
-# One BLAS thread a worker, or the two workers fight over the cores.
+# One BLAS thread a worker, or the two workers fight over the cores. The tests start many
+# kernels, which need not each compile the package. With worksteal a folder stays with one worker,
+# so its derivations are made once.
 test: $(VENV)/.tools
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 $(RUN) -m pytest -n 2 $(ARGS)
+	$(RUN) -m compileall -q mixlearn
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 $(RUN) -m pytest -n 2 --dist worksteal $(ARGS)
 
 lint: $(VENV)/.tools
 	$(RUN) -m ruff check .
