@@ -35,6 +35,7 @@ CLASSES = 30, 100
 
 FIND_SLIDER = """import gc
 lab = next(x for x in gc.get_objects() if type(x) is ml.labs.Lab and "time" in x.controls)
+lab._repeatable = False  # The worst case: every frame is computed.
 print(lab.controls["time"].widget.model_id, lab.controls["time"].widget.index)"""
 
 
