@@ -55,7 +55,7 @@ class Page:
     ) -> None:
         self._lab, self._name = lab, f"mixlearn-{uuid4().hex[:12]}"
         self._controls = [control for tab in tabs.values() for control in flatten(tab)]
-        self.frame, self.figure, self._png = Frame(), "", b""
+        self.frame, self._png = Frame(), b""
         self._view: View | None = None
         self._timer: asyncio.TimerHandle | None = None
         self.words = ""
@@ -86,11 +86,15 @@ class Page:
         lab.add_class("mixlearn-lab").add_class(self._name)
 
     @property
+    def figure(self) -> str:
+        return self.frame.figure
+
+    @property
     def done(self) -> float:
         return self._progress.value
 
     def show(self, frame: Frame) -> None:
-        self.frame, self.figure, self._png = frame, frame.figure, b""
+        self.frame, self._png = frame, b""
         self.words = (paragraph(frame.caption, "caption") if frame.caption else "") + frame.html()
         self._send()
         self._complaint.value = ""

@@ -87,9 +87,9 @@ def about_data(
 
 def _about_share(population: Population, data: LifeData, ends: tuple[float, float]) -> list[str]:
     # A cure fraction is measured by just such a plateau.
-    if population.is_mixture and not data.failures:
-        return ["p is barely identified: no unit has failed. A longer test would help."]
     if population.is_mixture:
+        if not data.failures:
+            return ["p is barely identified: no unit has failed. A longer test would help."]
         unseen = float(reliability_curve(data).reliability[-1])
         if unseen > 0.6:
             return [

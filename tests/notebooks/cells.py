@@ -11,6 +11,12 @@ from tests.labs.helpers import decimals, words
 FOLDER = Path(__file__).parents[2] / "notebooks"
 
 
+def setting_and_lab(source):
+    """A cell's code up to the call that opens its lab, and that call, if it has one."""
+    setting, opener, call = source.replace("ml.labs.start_at_the_top()", "").partition("ml.labs.")
+    return setting, opener + call
+
+
 def run(number):
     """Run a lesson's cells, except those that open a lab, show a derivation or check an answer.
 
@@ -22,9 +28,8 @@ def run(number):
     names, labs = {}, []
     with contextlib.redirect_stdout(io.StringIO()) as printed:
         for source in ("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"):
-            shown = source.replace("ml.labs.start_at_the_top()", "")
-            setting, opener, call = shown.partition("ml.labs.")
-            labs += [opener + call] * bool(opener)
+            setting, call = setting_and_lab(source)
+            labs += [call] * bool(call)
             if not any(slow in setting for slow in ("ml.derive", "steps[", "ml.exercises")):
                 exec(setting, names)
 

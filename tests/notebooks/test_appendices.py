@@ -7,7 +7,7 @@ import pytest
 
 from mixlearn.commands import lessons
 from tests.labs.helpers import words
-from tests.notebooks.cells import FOLDER
+from tests.notebooks.cells import FOLDER, setting_and_lab
 
 
 def text_of(name, kind="markdown"):
@@ -48,10 +48,9 @@ def test_the_primers_labs_show_what_it_says():
     names, labs = {}, []
     for cell in nbformat.read(FOLDER / "A_sympy_primer.ipynb", as_version=4).cells:
         if cell.cell_type == "code":
-            shown = cell.source.replace("ml.labs.start_at_the_top()", "")
-            setting, opener, call = shown.partition("ml.labs.")
+            setting, call = setting_and_lab(cell.source)
             exec(setting, names)
-            labs += [eval(opener + call, names)] if opener else []
+            labs += [eval(call, names)] if call else []
     tangent, shaded = labs
     tangent.set(at=1.0)
     assert "slope is 0.000" in words(tangent)
