@@ -52,15 +52,21 @@ def field_data(options):
     model = ml.Mixture(ml.Weibull(), ml.Weibull())
     times, kinds = [120, 340, 560, 810, 900, 970, 1000], [1, 1, 1, 2, 2, 2, 0]
 
-    def fit(survivors=5000):
+    def fit(survivors, labelled):
         data = ml.LifeData(times, np.array(kinds) > 0, kinds, [1] * 6 + [survivors])
-        return ml.posterior(model, data)
+        return ml.posterior(model, data if labelled else data.without_labels())
 
-    for work, answer in [
-        ("summary", repr),
-        ("interval for the first failure of 10", lambda post: post.predict(1, 10).interval()),
+    def interval(s, m):
+        return lambda post: post.predict(s, m).interval()
+
+    for work, answer, labelled in [
+        ("summary", repr, True),
+        ("summary, without labels", repr, False),
+        ("interval for the first failure of 10", interval(1, 10), True),
+        ("interval for failure 50 of 100", interval(50, 100), True),
     ]:
-        many, few = seconds(lambda f=answer: f(fit()), lambda f=answer: f(fit(50)), rounds=3)
+        sides = (lambda n=n, f=answer, told=labelled: f(fit(n, told)) for n in (5000, 50))
+        many, few = seconds(*sides, rounds=3)
         yield Line(
             f"Two Weibulls, 6 failures among 5,000 survivors; posterior and {work}",
             shown(many),

@@ -165,14 +165,12 @@ class Lab(widgets.VBox):
         """
         with _LOCK:
             here = self.values
-            moves = [
-                {name: value}
-                for name, given in values.items()
-                for value in (given if isinstance(given, list | tuple) else [given])
-            ]
-            for move in moves:
-                self._board.assign(move)  # To refuse what the control would.
-                self._board.assign(here)
+            moves = []
+            for name, given in values.items():
+                for value in given if isinstance(given, list | tuple) else [given]:
+                    self._board.assign({name: value})  # It may be refused, or push other controls.
+                    moves.append({n: v for n, v in self.values.items() if v != here[n]})
+                    self._board.assign(here)
             self._room += moves
             self._start, self._starts = here, {}
             self._memory.clear()

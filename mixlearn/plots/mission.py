@@ -20,4 +20,5 @@ def reliability_band(result: Result, level: float, end: float) -> tuple[Array, A
 def probability_axis(ax: Axes, low: float, high: float) -> None:
     """Show `low` to `high` with room for a density's tails, but nothing beyond 0 to 1."""
     start, end = hold(ax, "x", low, high, room=0.55)
-    ax.set_xlim(max(start, 0), min(end, 1))
+    near = 0.05 * (end - start)
+    ax.set_xlim(0 if start < near else start, 1 if end > 1 - near else end)

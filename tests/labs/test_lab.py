@@ -101,6 +101,16 @@ def test_axes_make_room_for_the_values_asked():
     assert lab.values["m"] == 20
 
 
+def test_room_is_made_for_a_value_that_pushes_another_control():
+    def update(v, view):
+        view.panels()[0].plot([0, 1], [0, 1 / (v.m - v.s + 1)])
+
+    lab = make(update, m=8, s=6).make_room(m=5)
+    axes = limits(lab)
+    lab.set(m=5)
+    assert (lab.values["s"], limits(lab)) == (5, axes)
+
+
 @pytest.mark.parametrize(
     ("name", "text", "value"), [("rate", " 0.37 ", 0.37), ("rate", "2e1", 20), ("m", "3", 3)]
 )

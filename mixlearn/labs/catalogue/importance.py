@@ -112,11 +112,12 @@ def importance(
             view.note("This sampler rounds the number of draws up to a power of two.")
         view.note(*caveats(data))
 
+    most = max(100, 2 * data.survivors)
     controls = {
         "Sampler": [
             Choice("method", "Proposal: where to draw from", METHODS),
             Slider("draws", "Number of draws, N", 1000, 100, MOST_DRAWS, 1, log=True),
-            survivor_controls(data, max(100, 2 * data.survivors)),
+            survivor_controls(data, most),
         ],
         "Model": [shapes],
         "Prior": [beliefs],
@@ -128,6 +129,6 @@ def importance(
         start,
         simulated=True,
         traced=traced,
-        sweep=lambda _: [{"survivors": 0}],
+        sweep=lambda _: [{"survivors": 0}, {"survivors": most, "method": "adaptive"}],
         repeatable=True,
     )

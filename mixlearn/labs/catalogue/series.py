@@ -144,7 +144,7 @@ def _draw(panels: list[Axes], post: Posterior, papers: Series | None, right: flo
     terms(ours, weights, 1.0, 10.0**-DOUBLES)
     digits_row(results, 1, right, SHOWN)
     size = max(right, 1e-30)
-    low, high = min(size, 1) * 1e-12, max(size, 1) * 1e16
+    low, high = min(size, 1) * 1e-12, max(size, 1) * 1e19
     if papers:
         noise = max(abs(papers.value), size) * 10 ** (papers.digits_lost - papers.digits)
         terms(theirs, papers.terms, size, noise)
