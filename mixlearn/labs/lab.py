@@ -214,14 +214,7 @@ class Lab(widgets.VBox):
             before, self._shown, began = self._shown, self.values, monotonic()
             self._work, self._fresh = self._chunks(), False
             loop = None if wait else running_loop()
-            if kept := loop and self._repeatable and self._memory.find(self._shown):
-                self._view = kept.view
-                self._show(kept.frame)
-                if kept.finished:
-                    self._stop()
-                else:
-                    self._page.show_progress(0, stale=False)
-            else:
+            if not (loop and self._recall()):
                 self._advance(to_end=loop is None)
             quick = self._repeatable and self._vector and monotonic() - began < _QUICK
             step = next_step(self.controls, before) if quick else {}
@@ -229,6 +222,19 @@ class Lab(widgets.VBox):
             if loop and (self._work or step):
                 self._task = loop.create_task(self._continue(step))
             self._page.offer_code(self._view)
+
+    def _recall(self) -> bool:
+        """Show the frame that was kept for these settings, if there is one."""
+        kept = self._memory.find(self._shown) if self._repeatable else None
+        if kept is None:
+            return False
+        self._view = kept.view
+        self._show(kept.frame)
+        if kept.finished:
+            self._stop()
+        else:
+            self._page.show_progress(0, stale=False)
+        return True
 
     def _chunks(self) -> Generator[float, None, None]:
         self._view = View(partial(MatplotlibPicture, height=self._height))
