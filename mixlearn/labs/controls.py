@@ -12,6 +12,7 @@ import numpy as np
 
 from mixlearn.display import significant
 from mixlearn.errors import MixlearnError, real
+from mixlearn.labs.rest import LateEchoSlider
 
 Condition: TypeAlias = Callable[["Settings"], object] | None
 Bound: TypeAlias = float | Callable[["Settings"], float]
@@ -156,7 +157,7 @@ class Slider(Control):
         self.default = self._exact = value
         self._ends: tuple[float, float] | None = None
         self._laying = False
-        slider = partial(widgets.SelectionSlider, options=[(_short(value), value)])
+        slider = partial(LateEchoSlider, options=[(_short(value), value)])
         super().__init__(name, label, slider, when=when)
 
     @cached_property

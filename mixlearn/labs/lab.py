@@ -21,7 +21,8 @@ from mixlearn.labs import lifetime
 from mixlearn.labs.board import Board
 from mixlearn.labs.controls import Controls, Settings, flatten
 from mixlearn.labs.memory import Kept, Memory, next_step
-from mixlearn.labs.page import Page, running_loop
+from mixlearn.labs.page import Page
+from mixlearn.labs.rest import running_loop
 from mixlearn.labs.view import Frame, View, paragraph
 from mixlearn.plots.live.marks import NeedsMatplotlib
 from mixlearn.plots.live.pictures import MatplotlibPicture, VectorPicture

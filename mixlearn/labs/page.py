@@ -1,6 +1,5 @@
 """A lab's widgets: its controls, and one piece of HTML with the figure and the readout."""
 
-import asyncio
 from base64 import b64encode
 from collections.abc import Callable, Mapping
 from html import escape
@@ -12,6 +11,7 @@ import ipywidgets as widgets
 
 from mixlearn.display import html_text
 from mixlearn.labs.controls import Controls, flatten
+from mixlearn.labs.rest import AtRest
 from mixlearn.labs.view import Frame, View, paragraph
 from mixlearn.plots.live import svg
 from mixlearn.plots.live.layout import WIDTH
@@ -22,8 +22,6 @@ _CSS, _STILL_CSS = (
     files("mixlearn.labs").joinpath(name).read_text(encoding="utf-8")
     for name in ("lab.css", "still.css")
 )
-_AT_REST = 0.5
-"""Seconds without a move."""
 _REMEDY = "choose Run ▸ Run All Cells"
 _BINDER = "If Binder has ended your session, download the notebook and launch Binder again."
 STILL = f"This is a still picture. To get the lab and its controls back, {_REMEDY}. {_BINDER}"
@@ -34,13 +32,6 @@ _NOTICES = (
     f"busy, wait. If not, the lab has lost its kernel: {_REMEDY}, or reload a page that has no "
     "cells.</p>"
 )
-
-
-def running_loop() -> asyncio.AbstractEventLoop | None:
-    try:
-        return asyncio.get_running_loop()
-    except RuntimeError:
-        return None
 
 
 class Page:
@@ -57,7 +48,7 @@ class Page:
         self._controls = [control for tab in tabs.values() for control in flatten(tab)]
         self.frame, self._png = Frame(), b""
         self._view: View | None = None
-        self._timer: asyncio.TimerHandle | None = None
+        self._at_rest = AtRest()
         self.words = ""
 
         # Every widget would otherwise bring a layout of its own, which is a widget too.
@@ -143,13 +134,11 @@ class Page:
         return [live, still]
 
     def _send(self) -> None:
-        """A move is one message, and one more when the hand has come to rest."""
+        """A move is one message, and two more when the hand has come to rest."""
         figure = f'<div class="mixlearn-figure">{self.figure}</div>' if self.figure else ""
         self._results.value = f'{figure}<div class="mixlearn-readout">{self.words}</div>{_NOTICES}'
-        if self._timer:
-            self._timer.cancel()
-        if (loop := running_loop()) and self._positions.value:
-            self._timer = loop.call_later(_AT_REST, self.note_positions)
+        if self._positions.value:
+            self._at_rest.do(self.note_positions)
         else:
             self.note_positions()
 

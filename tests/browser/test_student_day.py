@@ -57,6 +57,18 @@ def test_reruns_leave_no_widgets_behind_and_a_reload_finds_the_labs(book):
     assert book.errors() == []
 
 
+def test_a_second_window_follows_the_slider(book, server):
+    book.command("docmanager:save")
+    lab, window = book.labs(2)[0], book.page.context.browser.new_page()
+    name = book.page.evaluate("() => window.jupyterapp.shell.currentWidget.context.path")
+    copy = Notebook(window, server, name).labs(2)[0]
+    for moved, other, key, time in (lab, copy, "Home", "0.1"), (copy, lab, "End", "3"):
+        moved.press("time", key)
+        expect(other.readout).to_contain_text(f"failed by T = {time}:")
+        expect(other.control("time").locator(".widget-readout")).to_have_text(time)
+    window.close()
+
+
 def test_after_a_restart_a_lab_says_how_to_get_it_back(book):
     lab = book.labs(2)[0]
     book.page.evaluate("() => window.jupyterapp.shell.currentWidget.sessionContext.restartKernel()")
