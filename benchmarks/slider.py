@@ -55,6 +55,14 @@ MOVE = """async (root, [key, selector]) => {
     await new Promise(resolve => requestAnimationFrame(() => setTimeout(resolve)));
     return performance.now() - start;
 }"""
+# Counted in the page: passing each message on to this process would slow every side down.
+COUNT_BYTES = """window.received = 0;
+window.WebSocket = class extends WebSocket {
+    constructor(...address) {
+        super(...address);
+        this.addEventListener("message", ({data}) => received += data.byteLength ?? data.length);
+    }
+};"""
 COUNT_FRAMES = """(side, picture) => {
     const seen = window.painted = {frames: 0, axes: new Set(), last: null};
     const look = () => {
@@ -116,7 +124,7 @@ def settle(book):
     book.wait_until("panel.sessionContext.session.kernel.status === 'idle'")
 
 
-def step(book, key, moves, received, slow):
+def step(book, key, moves, slow):
     """The median time of each side, and the bytes that one of the lab's moves brings."""
     sides = {".prepared": FIGURE, ".unprepared": FIGURE, ".widget-interact": "img"}
     sides[".floor"] = "output"
@@ -125,13 +133,13 @@ def step(book, key, moves, received, slow):
         for name, picture in sides.items():
             side = book.page.locator(name)
             side.locator(picture).scroll_into_view_if_needed()
+            book.page.evaluate("received = 0")
             book.page.wait_for_timeout(100)
-            received.clear()
             times[name].append(side.evaluate(MOVE, [key, picture]))
             if times[name][-1] is None:
                 raise SystemExit("A step left the picture as it was. Name another slider.")
             if picture == FIGURE:
-                sizes.append(sum(received))
+                sizes.append(book.page.evaluate("received"))
             if slow and picture == "img":
                 # The browser sends an Output's picture back, and the kernel echoes it once more.
                 book.page.wait_for_timeout(7000)
@@ -145,9 +153,13 @@ def drag(page, slider, side, picture):
     slider.locator(".noUi-handle").hover()
     page.mouse.down()
     side.evaluate(COUNT_FRAMES, picture)
+    # With a button down, each of Playwright's own moves waits three frames for a drag-and-drop.
+    mouse = page.context.new_cdp_session(page)
+    held = {"type": "mouseMoved", "button": "left", "buttons": 1, "y": track["y"]}
     start = time.perf_counter()
     while (lengths := (time.perf_counter() - start) / DRAG_SECONDS) < 3.6:
-        page.mouse.move(track["x"] + track["width"] * abs(lengths % 2 - 1), track["y"])
+        x = track["x"] + track["width"] * abs(lengths % 2 - 1)
+        mouse.send("Input.dispatchMouseEvent", held | {"x": x})
     frames, axes = page.evaluate("() => [painted.frames, painted.axes.size]")
     rate = frames / (time.perf_counter() - start)
     page.mouse.up()
@@ -185,12 +197,10 @@ def drags(book, name, slider):
 def rows(choices, moves=20, slow=False):
     root = str(Path(__file__).resolve().parents[1])
     with tempfile.TemporaryDirectory() as folder, jupyterlab(folder) as server, chromium() as page:
-        received = []
-        page.on(
-            "websocket", lambda link: link.on("framereceived", lambda m: received.append(len(m)))
-        )
-        network = page.context.new_cdp_session(page)
-        network.send("Network.enable")
+        page.add_init_script(COUNT_BYTES)
+        if slow:
+            network = page.context.new_cdp_session(page)
+            network.send("Network.enable")
         for number, choice in enumerate(choices):
             name, _, slider = choice.partition(":")
             setup = f"import sys\nsys.path.append({root!r})\nfrom benchmarks import slider_sides"
@@ -208,7 +218,7 @@ def rows(choices, moves=20, slow=False):
             page.locator(".widget-interact img").wait_for()
             if slow:
                 network.send("Network.emulateNetworkConditions", SLOW_LINK)
-            *times, sent = step(book, plan["key"], plan["moves"], received, slow)
+            *times, sent = step(book, plan["key"], plan["moves"], slow)
             dragged = drags(book, name, plan["slider"])
             yield Row(name, plan["slider"], *times, plan["statistics"], sent, *dragged)
             book.shut_down()
