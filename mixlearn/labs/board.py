@@ -1,6 +1,7 @@
 """A lab's controls, which are set together and follow one another."""
 
 from collections.abc import Mapping
+from itertools import product
 from typing import Any
 
 from mixlearn.errors import MixlearnError, whole
@@ -46,6 +47,30 @@ class Board:
         finally:
             self.adjusting = False
         self._seed = seed
+
+    def moves(self, values: Mapping[str, Any]) -> list[dict[str, Any]]:
+        """The changes that each combination of these values, or lists of them, would make.
+
+        One control may push another. A value that no combination can reach is refused.
+        """
+        here = self.values
+        listed = {n: one if isinstance(one, list | tuple) else [one] for n, one in values.items()}
+        choices = ([{}, *({name: value} for value in given)] for name, given in listed.items())
+        moves: list[dict[str, Any]] = []
+        reached, refused = [], []
+        for parts in product(*choices):
+            try:
+                self.assign({name: value for part in parts for name, value in part.items()})
+            except MixlearnError as refusal:
+                refused.append((parts, refusal))
+                continue
+            reached += parts
+            moves.append({n: value for n, value in self.values.items() if value != here[n]})
+            self.assign(here)
+        for parts, why in refused:
+            if any(part not in reached for part in parts):
+                raise why
+        return list(filter(None, moves))
 
     def _follow(self, values: Mapping[str, Any]) -> None:
         """Set controls in order, each once its range has followed those before it."""

@@ -160,20 +160,13 @@ class Lab(widgets.VBox):
             self.set(**self._start)
 
     def make_room(self, **values: Any) -> "Lab":
-        """Widen the axes so that they hold still while each control goes to the value given.
+        """Widen the axes to hold still as controls go, alone or together, to these values.
 
         Give a list for several values. The present settings become the start. Returns the lab.
         """
         with _LOCK:
-            here = self.values
-            moves = []
-            for name, given in values.items():
-                for value in given if isinstance(given, list | tuple) else [given]:
-                    self._board.assign({name: value})  # It may be refused, or push other controls.
-                    moves.append({n: v for n, v in self.values.items() if v != here[n]})
-                    self._board.assign(here)
-            self._room += moves
-            self._start, self._starts = here, {}
+            self._room += self._board.moves(values)
+            self._start, self._starts = self.values, {}
             self._memory.clear()
             self._refresh(wait=True)
         return self

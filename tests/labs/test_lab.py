@@ -101,6 +101,19 @@ def test_axes_make_room_for_the_values_asked():
     assert lab.values["m"] == 20
 
 
+def test_room_is_made_for_values_that_are_reached_only_together():
+    def update(v, view):
+        view.panels()[0].plot([0, 1], [0, v.m * v.s])
+
+    lab = make(update, m=8, s=6).make_room(m=[4, 12], s=11)
+    axes = limits(lab)
+    lab.set(m=12, s=11)
+    assert limits(lab) == axes
+    with pytest.raises(ml.MixlearnError, match="s must be a whole number from 1 to 12, not 15"):
+        lab.make_room(m=14, s=15)
+    assert (lab.values["m"], lab.values["s"]) == (12, 11)
+
+
 def test_room_is_made_for_a_value_that_pushes_another_control():
     def update(v, view):
         view.panels()[0].plot([0, 1], [0, 1 / (v.m - v.s + 1)])

@@ -26,7 +26,7 @@ def run(number):
     (path,) = FOLDER.glob(f"{number:02d}_*.ipynb")
     cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
     names, labs = {}, []
-    with contextlib.redirect_stdout(io.StringIO()) as printed:
+    with contextlib.chdir(FOLDER), contextlib.redirect_stdout(io.StringIO()) as printed:
         for source in ("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"):
             setting, call = setting_and_lab(source)
             labs += [call] * bool(call)

@@ -22,7 +22,6 @@ TASKS = [
     (4, 3, "time", 2, 10, "xy"),
     (4, 5, "copies", 1, 25, "xy"),
     (5, 3, "time", 2, 4, "x"),
-    (5, 5, "time", 1, 1, "x"),
     (6, 2, "q", -10, 10, "x"),
     (7, 4, "n", 60, 300, "xy"),
     (8, 3, "s", 1, 3, "xy"),
@@ -59,6 +58,22 @@ def test_the_posterior_stands_still_while_its_terms_are_picked_out():
         assert limits(lab) == start
 
 
+def test_the_posterior_is_seen_to_grow_taller_as_the_test_goes_on():
+    lab = cells.run(5).lab("learning")
+    heights = limits(lab, "y")[:3]
+    for time in (3, 4):
+        lab.set(time=time)
+        assert limits(lab, "y")[:3] == heights
+
+
+def test_priors_are_compared_on_the_same_axes():
+    lab = cells.run(5).lab("posterior")
+    start = limits(lab)
+    for time, prior in product((3, 1), ("vague", "flat", "weak")):
+        lab.set(time=time, prior_kind=prior)
+        assert limits(lab) == start, lab
+
+
 def test_in_the_tour_rate2_is_seen_to_widen():
     def width_on_the_page():
         (bracket,) = [mark for mark in panels(lab)[1].marks if mark.x.size == 4]
@@ -70,10 +85,12 @@ def test_in_the_tour_rate2_is_seen_to_widen():
     assert width_on_the_page() > 1.5 * before
 
 
-@pytest.mark.parametrize("lesson", range(9))
+@pytest.mark.parametrize("lesson", range(18))
 def test_a_small_lab_answers_at_each_corner_on_the_same_axes(lesson):
     names = cells.run(lesson)
-    for lab in (names.lab(n) for n, call in enumerate(names.labs) if "interact" in call):
+    # The trace of `pile_up` scrolls, to show the sampler's latest steps.
+    small = [n for n, call in enumerate(names.labs) if "interact" in call and "pile_up" not in call]
+    for lab in map(names.lab, small):
         start = limits(lab)
         sliders = {name: c.stops for name, c in lab.controls.items() if hasattr(c, "stops")}
         for corner in product(*((stops[0], stops[-1]) for stops in sliders.values())):

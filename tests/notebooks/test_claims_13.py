@@ -1,6 +1,5 @@
 """What lesson 13 says about the simulated pumps."""
 
-from contextlib import chdir
 from pathlib import Path
 
 import numpy as np
@@ -19,8 +18,7 @@ PUMPS = MODEL.at(rate1=5000**-3.5, shape1=3.5, rate2=700**-1.5, shape2=1.5, p=0.
 
 @pytest.fixture(scope="module")
 def lesson():
-    with chdir(FILE.parent):
-        return cells.run(13)
+    return cells.run(13)
 
 
 @pytest.fixture(scope="module")

@@ -118,7 +118,21 @@ def learning(
             Slider("k", "Survivors of kind 2, k", 0, 0, survivors, 1, when=lambda v: v.one_term),
         ],
     }
-    return Lab(update, controls, start, simulated=True, traced=[style.POSTERIOR], repeatable=True)
+    return Lab(
+        update,
+        controls,
+        start,
+        simulated=True,
+        traced=[style.POSTERIOR],
+        sweep=_longer_test,
+        repeatable=True,
+    )
+
+
+def _longer_test(v: Settings) -> list[dict[str, float]]:
+    """Only where a fit is quick: the first picture waits for it."""
+    quick = isinstance(v.scheme, ml.TypeI) and len(v.model.parameters) == 3
+    return [{"time": 2 * v.time}] if quick else []
 
 
 def _add_terms(
