@@ -57,7 +57,8 @@ class Board:
         listed = {n: one if isinstance(one, list | tuple) else [one] for n, one in values.items()}
         choices = ([{}, *({name: value} for value in given)] for name, given in listed.items())
         moves: list[dict[str, Any]] = []
-        reached, refused = [], []
+        reached: list[dict[str, Any]] = []
+        refused = []
         for parts in product(*choices):
             try:
                 self.assign({name: value for part in parts for name, value in part.items()})

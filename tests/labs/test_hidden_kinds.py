@@ -1,11 +1,13 @@
 """EM and the Gibbs sampler of the `hidden_kinds` lab, on problems other than its own."""
 
+import asyncio
+
 import numpy as np
 import pytest
 
 import mixlearn as ml
 from mixlearn.labs.catalogue._augmentation import walk
-from tests.labs.helpers import reproduced, words
+from tests.labs.helpers import limits, panels, reproduced, words
 
 FIBRES = ml.Mixture(ml.Weibull(shape=1.5), ml.Lomax(shape=1.2)), ml.datasets.load("carbon_fibre")
 AIR = ml.Mixture(ml.Weibull(1.2898), ml.Gompertz(1)), ml.datasets.load("air_conditioning")
@@ -35,6 +37,21 @@ def test_the_code_runs_the_same_chain():
 def test_it_says_when_the_accurate_posterior_names_the_kinds_by_convention():
     even = ml.Prior(rate1=ml.Gamma(1, 1), rate2=ml.Gamma(1, 1), p=ml.Beta(1, 1))
     assert "shorter median life" in words(ml.labs.hidden_kinds(prior=even, algorithm="gibbs"))
+
+
+def test_a_new_prior_shows_the_chain_before_the_accurate_posterior():
+    async def student():
+        lab = ml.labs.hidden_kinds()
+        axes, marks = limits(lab)[:2], [len(panel.marks) for panel in panels(lab)]
+        lab.set(p_mean=0.3)
+        assert "being worked out" in words(lab)
+        assert limits(lab)[:2] == axes
+        # Neither the old contour nor the old density of p stays on.
+        assert [len(panel.marks) for panel in panels(lab)] == [marks[0] - 1, marks[1], marks[2] - 1]
+        await lab._task
+        return words(lab)
+
+    assert asyncio.run(student()) == words(ml.labs.hidden_kinds(p_mean=0.3))
 
 
 def test_refusals():

@@ -1,8 +1,9 @@
 """EM and a Gibbs sampler, step by step, beside the accurate answer."""
 
 import inspect
+from collections.abc import Iterator
 from functools import lru_cache
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -16,6 +17,7 @@ from mixlearn.labs.catalogue._fitted import caveats, fit_controls
 from mixlearn.labs.controls import Choice, Controls, Settings, Slider, Toggle, around
 from mixlearn.labs.lab import Lab
 from mixlearn.labs.view import View
+from mixlearn.model.default_prior import completed
 from mixlearn.model.mixture import require_mixture
 from mixlearn.numerics.arrays import Array
 from mixlearn.plots import style
@@ -39,6 +41,14 @@ DOTS: style.Style = PATH | {"linestyle": "none"}
 NOW: style.Style = {"color": style.INK, "marker": "o", "markersize": 7, "linestyle": "none"}
 SUMMIT: style.Style = {"color": style.ORANGE, "marker": "*", "markersize": 16, "linestyle": "none"}
 JOINED, MOST_DOTS = 30, 400
+
+
+class Yardstick(NamedTuple):
+    """The accurate answer. One that is `outdated` only holds the axes until the next is ready."""
+
+    post: Posterior
+    region: Region | None
+    outdated: bool = False
 
 
 def hidden_kinds(
@@ -70,35 +80,43 @@ def hidden_kinds(
     _, data, shapes, _, beliefs = fit_controls(model, data, prior)
     require_exact(data, "This lab")
     given, best_fit = data, lru_cache(2)(ml.mle)
+    yardsticks: dict[tuple[Any, ...], Yardstick] = {}  # The latest: a step needs no new one.
 
-    @lru_cache(2)  # A step needs no new yardstick.
-    def yardstick(*problem: Any) -> tuple[Posterior, Region | None]:
-        post = ml.posterior(*problem)
-        return post, None if post.method == "adaptive" else rate_region(post, points=20)
-
-    def update(v: Settings, view: View) -> None:
+    def update(v: Settings, view: View) -> Iterator[float]:
         seen = given if v.labels else given.without_labels()
-        first = [v.rate1, v.rate2, v.p]
-        post, region = yardstick(v.model, seen, v.prior)
+        first, belief = [v.rate1, v.rate2, v.p], completed(v.prior, v.model, seen)
         chosen = v.pick("model", "algorithm", "steps", "seed")
-        view.code(CODE, **chosen, data=seen, prior=post.prior, start=first)
+        view.code(CODE, **chosen, data=seen, prior=belief, start=first)
         rng = np.random.default_rng(v.seed) if v.algorithm == "gibbs" else None
-        if rng and not all(getattr(post.prior, name).proper for name in NAMES):
+        if rng and not all(getattr(belief, name).proper for name in NAMES):
             raise ml.MixlearnError(
                 "A step may leave a kind with no failures, and its rate is then drawn from the "
                 "prior. Choose a proper one."
             )
-        path = walk(v.model, seen, post.prior, first, v.steps, rng)
+        path = walk(v.model, seen, belief, first, v.steps, rng)
 
-        plane, units, progress = view.panels("AB;AC")
-        _plane(plane, path, post, region)
-        _units(units, seen, chances(seen, *by_kind(v.model, seen), path[-1]))
-        if rng:
-            _sampled(view, progress, path, post)
-        else:
-            fit = view.attempt(best_fit, v.model, seen)
-            _climbed(view, (plane, progress), path, v.model, seen, fit)
-        view.note(*caveats(given), *[note for note in post.notes if "is taken to be" in note])
+        def draw(yardstick: Yardstick) -> None:
+            plane, units, progress = view.panels("AB;AC")
+            _plane(plane, path, yardstick)
+            _units(units, seen, chances(seen, *by_kind(v.model, seen), path[-1]))
+            if rng:
+                _sampled(view, progress, path, yardstick)
+            else:
+                fit = view.attempt(best_fit, v.model, seen)
+                _climbed(view, (plane, progress), path, v.model, seen, fit)
+
+        problem = v.model, seen, v.prior
+        if (found := yardsticks.get(problem)) is None:
+            if yardsticks:
+                draw(next(iter(yardsticks.values()))._replace(outdated=True))
+                view.say("The accurate posterior is being worked out.")
+                yield 0.5
+            post = ml.posterior(*problem)
+            region = None if post.method == "adaptive" else rate_region(post, points=20)
+            yardsticks.clear()
+            found = yardsticks[problem] = Yardstick(post, region)
+        draw(found)
+        view.note(*caveats(given), *[note for note in found.post.notes if "is taken to be" in note])
 
     # The rate at which each kind alone would explain the data, with kind 1 a little the faster.
     alone = max(data.failures, 1) / (by_kind(model, data)[0] @ data.count)
@@ -120,7 +138,8 @@ def hidden_kinds(
     )
 
 
-def _plane(ax: Axes, path: Array, post: Posterior, region: Region | None) -> None:
+def _plane(ax: Axes, path: Array, yardstick: Yardstick) -> None:
+    post, region, outdated = yardstick
     ax.set(xscale="log", yscale="log", xlabel="rate1 (log)", ylabel="rate2 (log)")
     rates = np.maximum(path[:, :2].T, 1e-300)
     for which, name, visited in zip("xy", NAMES, rates, strict=False):
@@ -128,10 +147,11 @@ def _plane(ax: Axes, path: Array, post: Posterior, region: Region | None) -> Non
         ends = np.clip(visited[[0, -1]], low / 100, high * 100)
         hold(ax, cast(Any, which), min(low, *ends), max(high, *ends), 0.1)
     if region is None:
-        cloud = post.draws(MOST_DOTS, rng=1)
+        cloud = post.draws(MOST_DOTS, rng=1)[: 0 if outdated else None]
         ax.plot(cloud.rate1, cloud.rate2, ".", color=style.PURPLE, alpha=0.3, label="posterior")
     else:
-        ax.contour(*region, levels=[0], colors=style.PURPLE, linewidths=2, zorder=4)
+        if not outdated:
+            ax.contour(*region, levels=[0], colors=style.PURPLE, linewidths=2, zorder=4)
         ax.plot([], [], label="95% of the posterior", **style.POSTERIOR)
     ax.plot(*rates[:, : JOINED + 1], label="path", **PATH)
     ax.plot(*rates[:, JOINED :: 1 + len(path) // MOST_DOTS], **DOTS)
@@ -149,17 +169,19 @@ def _units(ax: Axes, data: ml.LifeData, chance: Array) -> None:
     label_time(ax, data.unit)
 
 
-def _sampled(view: View, ax: Axes, path: Array, post: Posterior) -> None:
+def _sampled(view: View, ax: Axes, path: Array, yardstick: Yardstick) -> None:
+    post, _, outdated = yardstick
     steps = len(path) - 1
     kept, share = path[steps // 10 :], post.marginal("p")
     ax.set(xlim=(0, 1), xlabel="p", ylabel="density", yticks=[])
     ax.hist(kept[:, 2], 25, range=(0, 1), density=True, **style.band(style.MLE, 0.6))
     exact = share.pdf(across(ax, 80))
-    ax.plot(across(ax, 80), exact, **style.POSTERIOR)
+    if not outdated:
+        ax.plot(across(ax, 80), exact, **style.POSTERIOR)
     ax.set(ylim=(0, 1.6 * np.quantile(exact, 0.98) + 1))
     view.caption("Left: the chain. Right: each unit's chance now, and the draws of p.")
     view.say(f"After {counted(steps, 'step')}, leaving out the first tenth:")
-    accurate = [view.attempt(post.estimate, name) for name in NAMES]
+    accurate = [None if outdated else view.attempt(post.estimate, name) for name in NAMES]
     rows = [["mean of the draws", *kept.mean(axis=0)], ["posterior mean", *accurate]]
     view.table(["", *NAMES], rows)
 
