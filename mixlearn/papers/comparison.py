@@ -185,10 +185,16 @@ def _seed(rng: Any) -> int:
 
 
 def frame(results: Sequence[Result]) -> pd.DataFrame:
-    cells = pd.DataFrame(_row(cell, ours) for cell, ours in results)
-    # What does not exist is missing, never a NaN.
-    gappy = {name: "Float64" for name in cells.select_dtypes(float) if cells[name].isna().any()}
-    return cells.astype(gappy | ({"n": "Int64"} if "n" in gappy else {}))
+    rows = [_row(cell, ours) for cell, ours in results]
+    names = dict.fromkeys(name for row in rows for name in row)
+    return pd.DataFrame({n: _column(n, [row.get(n, math.nan) for row in rows]) for n in names})
+
+
+def _column(name: str, values: list[Any]) -> Any:
+    """A number that does not exist is missing, never a NaN."""
+    if any(isinstance(value, str) for value in values) or not any(map(math.isnan, values)):
+        return values
+    return pd.array(np.array(values), dtype="Int64" if name == "n" else "Float64")
 
 
 def _row(cell: Cell, ours: verdicts.Recomputed) -> dict[str, Any]:
