@@ -102,9 +102,10 @@ class Fit(markup.Typeset):
         import pandas as pd
 
         names, wanted = self._maximum.target.names, list(self.model.parameters)
+        order = [names.index(name) for name in wanted]
         slopes = np.concatenate([self._estimates.slope(name) for name in names])
         covariance = slopes[:, None] * self._estimates.link_covariances[0] * slopes
-        return pd.DataFrame(covariance, names, names).loc[wanted, wanted]
+        return pd.DataFrame(covariance[np.ix_(order, order)], wanted, wanted)
 
     @property
     def distribution(self) -> Any:

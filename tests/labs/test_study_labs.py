@@ -47,6 +47,18 @@ def test_refines_can_be_cancelled_and_carries_on():
     assert asyncio.run(drive()) == words(ml.labs.coverage(interval="wald", n=50))
 
 
+@pytest.mark.parametrize("short", [{"time": 1}, {"scheme_kind": "type2", "failures": 20}])
+def test_a_short_test_has_a_rougher_first_picture(short):
+    async def drive():
+        lab = ml.labs.coverage(replications=100)
+        lab.set(**short)
+        assert "of 8 intervals" in words(lab)
+        await lab._task
+        return words(lab)
+
+    assert "of 100 intervals" in asyncio.run(drive())
+
+
 def test_a_table_shows_its_printed_figures_before_any_study_has_run():
     async def drive():
         lab = ml.labs.papers(replications=20)

@@ -16,7 +16,8 @@ from mixlearn.model.schemes import Scheme
 from mixlearn.studies import Study, stages
 
 _FRAME_SECONDS = 0.25
-_ROUGH = 40
+_ROUGH, _ROUGH_IF_SHORT = 40, 8
+"""Replications in the first picture. A short test's flat likelihood is slow to climb."""
 
 
 class Setup(NamedTuple):
@@ -105,12 +106,19 @@ class Runs:
     ) -> Run:
         """Of the given priors or, with none, of the MLE."""
         options = {
-            "rough": _ROUGH,
+            "rough": _ROUGH_IF_SHORT if _is_short(v, scheme) else _ROUGH,
             "replications": v.replications,
             "parameters": v.parameter,
             "rng": v.seed,
         } | options
         return self._kept(v.model, tuple(v.truth.items()), scheme, tuple(priors.items()), **options)
+
+
+def _is_short(v: Settings, scheme: Scheme) -> bool:
+    """Whether most units outlive the test."""
+    if isinstance(scheme, ml.TypeI):
+        return bool(life_at(v.model, v.truth).cdf(scheme.time) < 0.5)
+    return isinstance(scheme, ml.TypeII) and scheme.failures < scheme.n / 2
 
 
 def refining(first: list[Run], later: list[Run]) -> Iterator[tuple[float, bool]]:
