@@ -66,6 +66,14 @@ def test_the_posterior_is_seen_to_grow_taller_as_the_test_goes_on():
         assert limits(lab, "y")[:3] == heights
 
 
+def test_the_axes_hold_while_a_tail_grows_heavy():
+    lab = cells.run(1).lab("mixture")
+    start = limits(lab)
+    for rate in (2, 1.5, 1):
+        lab.set(family2="lomax", rate2=rate)
+        assert limits(lab) == start, rate
+
+
 def test_priors_are_compared_on_the_same_axes():
     lab = cells.run(5).lab("posterior")
     start = limits(lab)
