@@ -105,8 +105,9 @@ class Runs:
         self, v: Settings, scheme: Scheme, priors: Mapping[str, ml.Prior], **options: Any
     ) -> Run:
         """Of the given priors or, with none, of the MLE."""
+        if "rough" not in options:
+            options["rough"] = _ROUGH_IF_SHORT if _is_short(v, scheme) else _ROUGH
         options = {
-            "rough": _ROUGH_IF_SHORT if _is_short(v, scheme) else _ROUGH,
             "replications": v.replications,
             "parameters": v.parameter,
             "rng": v.seed,
